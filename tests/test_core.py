@@ -1,6 +1,13 @@
 """The core against plain definitions, on generated inputs."""
 
+import math
+import os
+import platform
+import subprocess
+import sys
+
 import numpy as np
+import pytest
 from filelock import FileLock
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,6 +16,7 @@ from hypothesis.extra.numpy import arrays
 import masr_repro as mr
 from masr_repro.core import bits, jit
 from masr_repro.core.neighbours import kth_distance, nearest_among
+from masr_repro.core.roots import ROOT, roots
 from masr_repro.core.sorting import front_numbers, row_order
 from masr_repro.core.stream import Stream, draw_at
 from masr_repro.core.truncation import truncate
@@ -78,9 +86,41 @@ def test_integers_round_half_away_from_zero():
 
 def test_a_process_that_is_suspended_while_compiling_does_not_block_others(tmp_path, monkeypatch):
     ours = FileLock(tmp_path / "lock", timeout=0.05)
-    monkeypatch.setattr(jit, "_cache_lock", lambda: ours)
+    monkeypatch.setattr(jit, "_cache_lock", lambda _: ours)
     compile_for = jit._one_process_at_a_time(lambda _: ours.is_locked)
     assert compile_for(None)
     with FileLock(tmp_path / "lock"):
         assert not compile_for(None)
     assert ours.timeout == 0
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+def test_a_forked_process_can_compile():
+    script = """
+import os
+from masr_repro.core import jit
+compile_for = jit._one_process_at_a_time(lambda _: 0)
+compile_for(None)
+if not os.fork():
+    os._exit(compile_for(None))
+raise SystemExit(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="only glibc's pow has a known error")
+@pytest.mark.parametrize("power", [ROOT, -ROOT])
+def test_roots_are_those_of_pow_to_the_last_bit(power):
+    numbers = np.random.default_rng(1).random(100_000)
+    bases = np.concatenate([numbers, 2.0 ** (-52 * numbers), [1.0, 0.5, 2.0**-21, 2.0**-52, 0.0]])
+    results = np.empty(len(bases))
+    roots(bases, np.full(len(bases), power), results, len(bases))
+    assert results[:-1].tolist() == [math.pow(base, power) for base in bases[:-1]]
+    assert results[-1] == (0 if power > 0 else np.inf)
+
+
+def test_a_chance_is_compared_with_all_53_bits_of_a_number():
+    numbers = Stream(3).rand(5000, 1)
+    close = [np.nextafter(numbers[77, 0], towards) for towards in (0, numbers[77, 0], 1)]
+    for chance in (*close, 0.0, 0.5, 1.0, 1.5):
+        assert np.array_equal(Stream(3).below(chance, 5000, 1), numbers < chance)

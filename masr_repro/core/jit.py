@@ -33,7 +33,8 @@ def _cache_folder() -> str:
 
 
 @cache
-def _cache_lock() -> BaseFileLock:
+def _cache_lock(_process: int) -> BaseFileLock:
+    """A forked process cannot use its parent's lock, so each has its own."""
     return FileLock(Path(_cache_folder(), "compiling.lock"), timeout=60, thread_local=False)
 
 
@@ -41,12 +42,13 @@ def _one_process_at_a_time(compile_for: Callable[[Any], Any]) -> Callable[[Any],
     """Numba's cache is not safe against two writers. Waiting also saves compiling twice."""
 
     def locked(signature: Any) -> Any:
+        lock = _cache_lock(os.getpid())
         with ExitStack() as stack:
             try:
-                stack.enter_context(_cache_lock().acquire(poll_interval=0.005))
+                stack.enter_context(lock.acquire(poll_interval=0.005))
             except (OSError, NotImplementedError):
                 # The cache is read-only or has no locks, or the holder is suspended. Wait no more.
-                _cache_lock().timeout = 0
+                lock.timeout = 0
             return compile_for(signature)
 
     return locked
@@ -69,9 +71,9 @@ class _Notice(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _Notice())
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, *, inline: bool = False) -> Function:
     """Compile `function` on first use, and keep the machine code in the user's cache."""
-    compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True, forceinline=inline)(function)
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, _cache_folder()
     try:
@@ -82,3 +84,8 @@ def kernel(function: Function) -> Function:
         config.CACHE_DIR = previous
     compiled.compile = _one_process_at_a_time(compiled.compile)
     return cast(Function, compiled)
+
+
+def inlined_kernel(function: Function) -> Function:
+    """Compile `function` into each kernel that calls it, so that the caller's loop vectorises."""
+    return kernel(function, inline=True)

@@ -9,12 +9,13 @@ import numpy as np
 
 from .arrays import Bools, Floats, Ints, Words
 from .errors import whole_number
-from .jit import kernel
+from .jit import inlined_kernel, kernel
 
 MAX_SEED = 2**32 - 1
 
 _HISTORY = 312  # elements that the recurrence looks back
-_FRESH = 2048  # elements made at a time; with the history they fit in the L1 cache
+_FRESH = 2112  # elements made at a time; with the history they fit in the L1 cache
+_STRETCH = 192  # words that can be made at once, since none needs any of the 226 before it
 _END = _HISTORY + _FRESH
 
 
@@ -61,10 +62,12 @@ def _refill(state: Words) -> None:
     for i in range(_HISTORY):
         state[i] = state[_FRESH + i]
     words, u32 = state.view(np.uint32), np.uint32  # 32-bit throughout, for the widest vectors
-    for i in range(2 * _FRESH):
-        joined = u32((words[i] & u32(0x80000000)) | (words[i + 1] & u32(0x7FFFFFFF)))
-        twist = u32(u32(-np.int32(joined & u32(1))) & u32(0x9908B0DF))
-        words[i + 624] = words[i + 397] ^ u32(joined >> u32(1)) ^ twist
+    for start in range(0, 2 * _FRESH, _STRETCH):
+        old = words[start:]
+        for i in range(_STRETCH):
+            joined = u32((old[i] & u32(0x80000000)) | (old[i + 1] & u32(0x7FFFFFFF)))
+            twist = u32(u32(-np.int32(joined & u32(1))) & u32(0x9908B0DF))
+            old[i + 624] = old[i + 397] ^ u32(joined >> u32(1)) ^ twist
     state[_END] = _HISTORY
 
 
@@ -91,6 +94,17 @@ def _uniform(pair: np.uint64) -> float:
 
 
 @kernel
+def _leading_bits(pair: np.uint64) -> np.uint32:
+    """Return the first 27 bits of an element's number, which take only its first word."""
+    u32 = np.uint32
+    word = u32(pair)
+    word = u32(word ^ u32(word >> u32(11)))
+    word = u32(word ^ u32(u32(word << u32(7)) & u32(0x9D2C5680)))
+    word = u32(word ^ u32(u32(word << u32(15)) & u32(0xEFC60000)))
+    return u32(u32(word ^ u32(word >> u32(18))) >> u32(5))
+
+
+@inlined_kernel
 def draw(state: Words) -> float:
     """Draw the next number."""
     if state[_END] == _END:
@@ -118,11 +132,17 @@ def draw_many(state: Words, total: int) -> Floats:
 def draw_below(state: Words, total: int, chance: float) -> Bools:
     """Tell for each of the next `total` numbers whether it is below `chance`."""
     flags = np.empty(total, np.bool_)
+    limit = np.uint32(min(max(chance, 0.0), 1.0) * 2.0**27)
     done = 0
     while done < total:
         start, count = _take(state, total - done)
         source, target = state[start:], flags[done:]
+        undecided = False
         for i in range(count):
+            leading = _leading_bits(source[i])
+            target[i] = leading < limit
+            undecided |= leading == limit
+        for i in range(count if undecided else 0):
             target[i] = _uniform(source[i]) < chance
         done += count
     return flags

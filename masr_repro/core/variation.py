@@ -9,6 +9,7 @@ import numpy as np
 from .arrays import Bools, Floats, Ints, Words
 from .bits import holds, list_ones
 from .jit import kernel
+from .roots import ROOT, roots
 from .space import Space
 from .stream import Stream, draw_at, draw_below, draw_many, draw_sites, skip
 
@@ -19,7 +20,7 @@ class Brood:
     """Children whose random numbers are drawn, and whose values are computed when asked for.
 
     A sparse algorithm needs a child's masked-off values only if the child survives, and each
-    costs a call of `pow`. The first half of `pool` mates with the second.
+    costs a root. The first half of `pool` mates with the second.
     """
 
     def __init__(
@@ -137,7 +138,7 @@ def _breed(
         if 0 <= child < size:
             slots[child] = slot
     wanted, crossed = np.arange(dim), np.empty(dim + 1, np.uint64)
-    bases, powers, signs = np.empty(dim), np.empty(dim), np.empty(dim)
+    bases, powers, signs, betas = np.empty(dim), np.empty(dim), np.empty(dim), np.empty(dim)
     for child in range(size):
         if slots[child] < 0:
             continue
@@ -161,13 +162,12 @@ def _breed(
         for k in range(count):
             u = spreads[first + crossed[k] * step]
             bases[k] = min(2 * u, 2 - 2 * u)
-            powers[k] = np.copysign(1 / _POWER, 0.5 - u)
+            powers[k] = np.copysign(ROOT, 0.5 - u)
             signs[k] = side * (2 * positive[first + crossed[k] * step] - 1)
-        for k in range(count):
-            bases[k] = bases[k] ** powers[k]
+        roots(bases, powers, betas, count)
         for k in range(count):
             j = crossed[k]
-            row[j] = _blend(a[j], b[j], signs[k] * bases[k], lower[j], upper[j])
+            row[j] = _blend(a[j], b[j], signs[k] * betas[k], lower[j], upper[j])
     _mutate_sites(target, slots, masks, lower, upper, sites, numbers)
 
 
