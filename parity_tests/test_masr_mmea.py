@@ -66,6 +66,8 @@ def affinity(size, dim, variant):
     name, signature = f"affinity-n{size}-D{dim}-{variant}", ("reals masks Settings", "reals masks")
     case = step(name, "masrAffinity", *signature, size, dim, variant)
     case.reals[:, 2:5] = [-0.4, 0.3, 1.7]  # constant columns
+    if size > 2 and variant == 0:
+        case.reals[1], case.reals[2] = 0.3, 1.7  # constant rows
     return case
 
 

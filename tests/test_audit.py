@@ -7,6 +7,7 @@ import pytest
 
 from masr_repro.experiments.store import Store, shipped_folder
 from masr_repro.report import inconsistencies as rules
+from masr_repro.report.audit_baselines import crossed_rows, table_seven_columns
 from masr_repro.report.published import paper_tables, printed_cells
 from masr_repro.report.samples import paper_cell
 from masr_repro.report.verdicts import Finding
@@ -39,6 +40,19 @@ def test_the_interval_and_the_sign():
     controls = [[0.1, 0.2, 0.3, 0.4], [5, 6, 7, 8], values, [0.1, 0.2]]
     verdicts = [Finding(CELL, values, control).sign_verdict for control in controls]
     assert verdicts == ["holds", "reversed", "not shown", "too few runs"]
+
+
+def test_a_row_is_crossed_only_if_each_baseline_fits_the_others_cell():
+    row = [c for c in printed_cells() if c.instance.problem == "IS3" and c.algorithm != "MASR-MMEA"]
+
+    def findings(hhc, mp):
+        values = {"HHC-MMEA": hhc, "MP-MMEA": mp}
+        return [Finding(cell, values[cell.algorithm], []) for cell in row]
+
+    assert crossed_rows(findings([0.74], [0.95])) == [row[0].instance]
+    for hhc, mp in [([0.95], [0.74]), ([0.74], [0.74]), ([0.74], [0.5]), ([0.74], [])]:
+        assert not crossed_rows(findings(hhc, mp))
+    assert "| HHC-MMEA | 1 of 2 | IS3 | none |" in table_seven_columns(findings([0.09, 0.9], []))
 
 
 def test_the_rules_find_the_known_inconsistencies():

@@ -20,12 +20,13 @@ CHOSEN = "the chosen reading"
 #: The alternatives to the chosen reading.
 ALTERNATIVES: tuple[dict[str, object], ...] = (
     {"threshold": "power"},
-    {"share_of": "population"},
-    {"normalise": "rows"},
+    {"share_of": "subpopulation"},
+    {"normalise": "columns"},
     {"normalise": "matrix"},
     {"write_back": False},
     {"ridge": 0.01},
     {"epochs": 0},
+    {"gradient": "sum"},
     {"scaled_network": True},
     {"gdv_chance": "rising"},
     {"demotion": "front"},
@@ -40,6 +41,8 @@ ALTERNATIVES: tuple[dict[str, object], ...] = (
     {"acc_falls": "above"},
     {"rate": 0.6},
 )
+#: The settings whose alternatives are also tried at D = 500.
+_ALSO_WIDE = {"share_of", "normalise", "gradient", "tournament"}
 COMPONENTS: dict[str, dict[str, object]] = {
     CHOSEN: {},
     "random pairing": {"pairing": "random"},
@@ -84,13 +87,13 @@ def _tuning(dim: int = 100) -> list[Instance]:
 def reading_studies() -> dict[str, Study]:
     """Return what `masr-repro readings` runs."""
     ablations = [f"MASR-MMEA{suffix}" for suffix in ("", "-1", "-2", "-3")]
-    binary = [Instance.of(problem) for problem in TUNING_BINARY[:2]]
-    wide = tuple(each for each in ALTERNATIVES if {"mask_index", "tournament"} & set(each))
+    binary = [Instance.of(problem) for problem in TUNING_BINARY]
+    wide = tuple(each for each in ALTERNATIVES if _ALSO_WIDE & set(each))
     return {
         "alternatives": Study(_masr(_labelled(ALTERNATIVES), _tuning()), 3),
-        "wide": Study(_masr(_labelled(wide), _tuning(500)), 1),
+        "wide": Study(_masr(_labelled(wide), _tuning(500)), 2),
         "ablations": Study({name: [Cell.of(name, i) for i in _tuning()] for name in ablations}, 3),
-        "binary": Study(_masr(_labelled(({"binary_mutation": True},)), binary), 10),
+        "binary": Study(_masr(_labelled(({"binary_mutation": True},)), binary), 3),
     }
 
 

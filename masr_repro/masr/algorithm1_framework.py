@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -111,6 +112,7 @@ class MASRMMEA(Settings, Algorithm):
     """
 
     name = "MASR-MMEA"
+    revision = 2
     min_pop_size = 2 * sub.FIRST_COUNT
 
     def search(self, run: Run) -> Iterator[Solutions]:
@@ -149,8 +151,13 @@ class MASRMMEA3(MASRMMEA):
 
 @dataclass(frozen=True, kw_only=True)
 class MASRMMEASafe(MASRMMEA):
-    """MASR-MMEA for any bounds: it keeps the original values, and scales the network's."""
+    """MASR-MMEA for any bounds: it keeps the original values, and scales the network's.
+
+    It normalises by columns, so that no variable's unit matters.
+    """
 
     name = "MASR-MMEA-safe"
+    share_of: Literal["subpopulation", "population"] = "subpopulation"
+    normalise: Literal["columns", "rows", "matrix"] = "columns"
     write_back: bool = False
     scaled_network: bool = True

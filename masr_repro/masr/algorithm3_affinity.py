@@ -10,6 +10,8 @@ from ..core.space import Space
 from ..core.stream import Stream
 from .settings import Settings
 
+_AXES = {"columns": 0, "rows": 1, "matrix": None}
+
 
 def pair_by_affinity(
     stream: Stream, space: Space, reals: Floats, masks: Words, settings: Settings
@@ -28,11 +30,12 @@ def pair_by_affinity(
 
 def normalised(reals: Floats, settings: Settings) -> Floats:
     """Scale to [0, 1] by minimum and maximum. What is constant is clipped to [0, 1] instead."""
-    if settings.normalise == "columns":
-        return _scaled_columns(reals)
-    if settings.normalise == "rows":
-        return np.ascontiguousarray(_scaled_columns(np.ascontiguousarray(reals.T)).T)
-    return _scaled_columns(reals.reshape(-1, 1)).reshape(reals.shape)
+    axis = _AXES[settings.normalise]
+    low = reals.min(axis=axis, keepdims=True)
+    span = reals.max(axis=axis, keepdims=True) - low
+    scaled: Floats = reals - np.where(span > 0, low, 0.0)
+    scaled /= np.where(span > 0, span, 1.0)
+    return scaled if span.all() else scaled.clip(0, 1)
 
 
 def affinity_costs(reals: Floats, masks: Words, ridge: float) -> Floats:
@@ -63,24 +66,6 @@ def _regular_inverse(gram: Floats, ridge: float) -> Floats:
     factor, _ = lapack.dpotrf(gram.T, lower=True, overwrite_a=True)
     root, _ = lapack.dtrtri(factor, lower=True, overwrite_c=True)
     return np.asarray(root.T @ root)
-
-
-@kernel
-def _scaled_columns(reals: Floats) -> Floats:
-    dim = reals.shape[1]
-    low, span = np.full(dim, np.inf), np.full(dim, -np.inf)
-    for i in range(len(reals)):
-        row = reals[i]
-        for j in range(dim):
-            low[j], span[j] = min(low[j], row[j]), max(span[j], row[j])
-    for j in range(dim):
-        low[j], span[j] = (low[j], span[j] - low[j]) if span[j] > low[j] else (0.0, 1.0)
-    scaled = np.empty_like(reals)
-    for i in range(len(reals)):
-        row, target = reals[i], scaled[i]
-        for j in range(dim):
-            target[j] = min(max((row[j] - low[j]) / span[j], 0.0), 1.0)
-    return scaled
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Algorithm 4: the network that learns a guiding direction vector (GDV), and its operator.
 
-The paper does not specify the network. Its shape and training follow the paper's reference 51
+The paper does not specify the network. Its shape and constants follow the paper's reference 51
 (Liu, Li, Lin, Tian and Tan, 2023).
 """
 
@@ -40,7 +40,8 @@ def gdv_reals(run: Run, members: Ranked, pool: Ints, settings: Settings) -> Floa
     parents = pool[: len(pool) // 2]
     with one_thread():
         network = random_network(stream, space.dim)
-        network = trained(network, seen[inputs], seen[targets], settings.epochs)
+        rate = _LEARNING_RATE * (len(inputs) if settings.gradient == "sum" else 1)
+        network = trained(network, seen[inputs], seen[targets], settings.epochs, rate)
         output = forward(network, seen[parents])[1]
     gdv = low + width * (np.floor(output * _GDV_STEPS + 0.5) / _GDV_STEPS)
     x = members.reals[parents]
@@ -86,7 +87,9 @@ def gradient(network: Network, inputs: Floats, targets: Floats) -> Network:
     return Network(inputs.T @ inner / len(inputs), hidden.T @ outer / len(inputs))
 
 
-def trained(network: Network, inputs: Floats, targets: Floats, epochs: int) -> Network:
+def trained(
+    network: Network, inputs: Floats, targets: Floats, epochs: int, rate: float = _LEARNING_RATE
+) -> Network:
     """Descend the full-batch gradient, with momentum."""
     weights = [np.array(layer, order="C") for layer in network]
     steps = [np.zeros_like(layer) for layer in weights]
@@ -94,7 +97,7 @@ def trained(network: Network, inputs: Floats, targets: Floats, epochs: int) -> N
         slopes = gradient(Network(*weights), inputs, targets)
         for layer, step, slope in zip(weights, steps, slopes, strict=True):
             step *= _MOMENTUM
-            step -= _LEARNING_RATE * slope
+            step -= rate * slope
             layer += step
     return Network(*weights)
 

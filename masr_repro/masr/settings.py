@@ -27,16 +27,17 @@ class Settings:
     threshold: Literal["linear", "power"] = "linear"
 
     # Algorithm 2. Whose non-dominated share ND is.
-    share_of: Literal["subpopulation", "population"] = "subpopulation"
+    share_of: Literal["subpopulation", "population"] = "population"
 
     # Algorithm 3.
-    normalise: Literal["columns", "rows", "matrix"] = "columns"
+    normalise: Literal["columns", "rows", "matrix"] = "rows"
     write_back: bool = True
     pairing: Literal["mahalanobis", "random", "none"] = "mahalanobis"
     ridge: float = within(1e-6, 1e-9)
 
     # Algorithm 4 and stage two.
     epochs: int = within(20, 0)
+    gradient: Literal["mean", "sum"] = "mean"
     scaled_network: bool = False
     gdv_chance: Literal["falling", "rising"] = "falling"
     demotion: Literal["last", "front"] = "last"

@@ -1,5 +1,6 @@
 function [childReals, childMasks, acc] = masrDualOperator(Problem, reals, masks, fronts, gv, pool, acc, settings)
 % Algorithm 2: the dual-strategy operator. Part of masr-repro; not the authors' code.
+% FRONTS are the front numbers from which the non-dominated share is taken.
     childMasks = masrRedistribution(Problem, masks, gv, pool);
     childReals = masrRealOperator(Problem, reals(pool, :));
     nd = sum(fronts == 1) / numel(fronts);
