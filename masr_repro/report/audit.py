@@ -53,6 +53,7 @@ def summary(findings: list[Finding], experiments: Experiments) -> list[str]:
     short = sum(
         len(f.values) < planned_runs(f.printed.algorithm, f.printed.instance) for f in runnable
     )
+    empty = sum(not f.values for f in runnable)
     moved = [
         f"{scores['MASR-MMEA'] / scores['MP-MMEA']:.2g} with the {name}"
         for name, scores in experiments.moved_scores().items()
@@ -81,8 +82,8 @@ def summary(findings: list[Finding], experiments: Experiments) -> list[str]:
         "alone).**",
         f"**How firm this is.** {sum(f.weak for f in findings)} of "
         f"{sum(bool(f.values) for f in findings)} verdicts are weak, for few runs or wide scatter. "
-        f"{short} of the {len(runnable)} cells that we can run have fewer runs than planned, and "
-        f"{sum(not f.values for f in runnable)} of those have none. "
+        f"{short} of the {len(runnable)} cells that we can run have fewer runs than planned"
+        f"{f', and {empty} of those have none' if empty else ''}. "
         f"{listing(NOT_REPRODUCED)} is not run: {listing(NOT_REPRODUCED.values())}.",
     ]
 
