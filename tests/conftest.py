@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 from typing import NamedTuple
@@ -60,3 +61,9 @@ def start(tmp_path, pytestconfig, monkeypatch):
     for process in started:
         process.kill()
         process.communicate()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def heed_ctrl_c():
+    """A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
