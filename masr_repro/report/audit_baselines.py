@@ -14,7 +14,7 @@ _WIDE = 0.1  # a printed deviation of HV that takes a collapsed run
 
 
 def _explanation(finding: Finding, crossed: list[Instance]) -> str:
-    """Name what the rules above know about a baseline's cell."""
+    """Name what is known about a baseline's cell."""
     printed, instance = finding.printed, finding.printed.instance
     for a, b, dim in exchanged_columns() if printed.table == "2" else []:
         if printed.algorithm in (a, b) and instance.dim == dim:
