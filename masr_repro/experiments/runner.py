@@ -17,7 +17,7 @@ from .minimize import prepare
 from .progress import progress_bar
 from .rows import Row
 from .store import Store, StoreWriteError, shipped_folder
-from .workers import Cluster, Outcome, Workers
+from .workers import Cluster, Outcome, Workers, work
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ def execute(
 
         def start(job: Job, alone: bool) -> None:
             payload = cloudpickle.dumps((job, job.cell.instance.build(resources.data_dir)))
-            running[workers.submit(payload)] = job, alone
+            running[workers.submit(work, payload)] = job, alone
 
         with progress_bar(f"Computing {len(jobs):,} runs", total) as advance_to:
             while waiting or suspects or running:
@@ -147,6 +147,4 @@ def _keep(store: Store, row: Row, seconds: float) -> None:
 def _workers(resources: Resources, jobs: int) -> Workers:
     if resources.scheduler:
         return Cluster(resources.scheduler)
-    from joblib import cpu_count
-
-    return Workers(min(resources.workers or cpu_count(), jobs))
+    return Workers(resources.workers, jobs)

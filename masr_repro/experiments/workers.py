@@ -6,15 +6,19 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import Future
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from itertools import islice
+from multiprocessing import resource_tracker
+from typing import Any, TypeVar
 
 import cloudpickle
 
 from ..core.errors import InputError
 from .rows import Row
 
+K = TypeVar("K")
+T = TypeVar("T")
 Outcome = tuple[Row, float] | str  # a row with its seconds, or why the run failed
 
 
@@ -33,20 +37,53 @@ def work(payload: bytes) -> Outcome:
 
 
 class Workers:
-    """Local processes, each with one BLAS thread."""
+    """Local processes, each with one BLAS thread: `count` or one a core, and at most `tasks`."""
 
-    def __init__(self, count: int) -> None:
-        self._count = count
+    def __init__(self, count: int | None, tasks: int) -> None:
+        from joblib import cpu_count
+
+        self._count: int = min(count or cpu_count(), tasks)
         self._executor: Any = None
+        self._newest: Future[Any] | None = None
+        # Ctrl-C raises in the main thread alone, so it cannot cut this thread's hand-over short.
+        self._courier = ThreadPoolExecutor(1)
 
     def capacity(self) -> int:
-        """Return how many jobs to keep in flight."""
+        """Return how many tasks to keep in flight."""
         return self._count
 
-    def submit(self, payload: bytes) -> "Future[Outcome]":
-        """Start a job. A pool that a dying worker broke is replaced."""
+    def submit(self, task: Callable[..., T], *arguments: object) -> "Future[T]":
+        """Start a task. A pool that a dying worker broke is replaced."""
+        return self._courier.submit(self._hand_over, task, *arguments).result()
+
+    def each(self, task: Callable[[K], T], keys: Iterable[K]) -> Iterator[tuple[K, T]]:
+        """Yield each key with the task's result for it, in the order in which they end."""
+        waiting = iter(keys)
+        running: dict[Future[T], K] = {}
+        while True:
+            for key in islice(waiting, self.capacity() - len(running)):
+                running[self.submit(task, key)] = key
+            if not running:
+                return
+            for future in wait(running, timeout=5, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+
+    def close(self) -> None:
+        """Stop, without waiting for tasks that still run."""
+        self._courier.shutdown()
+        # loky's manager thread dies with a KeyError if stopped before it has taken up every task.
+        newest, deadline = self._newest, time.monotonic() + 5
+        while newest and not (newest.running() or newest.done()) and time.monotonic() < deadline:
+            time.sleep(0.001)
+        if self._executor:
+            self._executor.shutdown(kill_workers=True)
+
+    def _hand_over(self, task: Callable[..., T], *arguments: object) -> "Future[T]":
         from joblib.externals.loky import get_reusable_executor
 
+        if os.name == "posix":  # a new worker inherits the mask, which shields it while it starts
+            resource_tracker.ensure_running()  # first, because its launch lifts the mask
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         self._executor = get_reusable_executor(
             self._count,
@@ -55,13 +92,9 @@ class Workers:
             initargs=(os.getpid(),),
             env=threads,
         )
-        future: Future[Outcome] = self._executor.submit(work, payload)
+        future: Future[T] = self._executor.submit(task, *arguments)
+        self._newest = future
         return future
-
-    def close(self) -> None:
-        """Stop, without waiting for jobs that still run."""
-        if self._executor:
-            self._executor.shutdown(kill_workers=True)
 
 
 class Cluster(Workers):
@@ -84,7 +117,7 @@ class Cluster(Workers):
             print(f"Waiting for workers to join {address}.", file=sys.stderr)
 
     def capacity(self) -> int:
-        """Return how many jobs to keep in flight. It follows the workers as they come and go."""
+        """Return how many tasks to keep in flight. It follows the workers as they come and go."""
         with contextlib.suppress(OSError, RuntimeError):
             if self._client.status == "running":
                 return 2 * max(1, int(sum(self._client.nthreads().values())))
@@ -92,13 +125,13 @@ class Cluster(Workers):
             "The Dask scheduler has gone. The finished runs are stored; repeat the command."
         )
 
-    def submit(self, payload: bytes) -> "Future[Outcome]":
-        """Start a job. The scheduler runs it again if its worker dies."""
-        future: Future[Outcome] = self._executor.submit(work, payload)
+    def submit(self, task: Callable[..., T], *arguments: object) -> "Future[T]":
+        """Start a task. The scheduler runs it again if its worker dies."""
+        future: Future[T] = self._executor.submit(task, *arguments)
         return future
 
     def close(self) -> None:
-        """Disconnect, which cancels the jobs that still run."""
+        """Disconnect, which cancels the tasks that still run."""
         self._executor.shutdown(wait=False)
         self._client.close()
 

@@ -3,6 +3,7 @@
 The store holds scores and not populations, so that run is repeated from its seed.
 """
 
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from ..core.arrays import Floats, Ints
 from ..experiments.minimize import Generation, minimize
 from ..experiments.paper import Instance
 from ..experiments.progress import progress_bar
+from ..experiments.workers import Workers
 from ..metrics.indicators import igdx, squares_to_sets
 from ..problems.smmop import SMMOP
 from .plots import save, set_colour
@@ -63,8 +65,6 @@ def draw_figures(
     names: list[str], samples: Samples, folder: Path, workers: int | None
 ) -> list[Path]:
     """Repeat the median runs that the figures need, and draw them."""
-    from joblib import Parallel, delayed
-
     medians = {}
     for layout in (FIGURES[name] for name in names):
         for key in ((a, n) for a in layout.algorithms for n in layout.problems):
@@ -72,10 +72,11 @@ def draw_figures(
             if rows := sorted(rows, key=lambda row: row.scores["igdx"]):
                 medians[key] = rows[(len(rows) - 1) // 2].seed, len(rows)
     replays: Replays = {}
-    with progress_bar(f"Repeating {len(medians)} median runs", len(medians)) as advance_to:
-        parallel = Parallel(n_jobs=workers or -1, return_as="generator")
-        done = parallel(delayed(_replay)(*key, *median) for key, median in medians.items())
-        for key, replay in zip(medians, done, strict=True):
+    with (
+        closing(Workers(workers, len(medians))) as pool,
+        progress_bar(f"Repeating {len(medians)} median runs", len(medians)) as advance_to,
+    ):
+        for key, replay in pool.each(lambda key: _replay(*key, *medians[key]), medians):
             replays[key] = replay
             advance_to(len(replays))
     paths = []
