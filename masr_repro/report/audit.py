@@ -54,6 +54,14 @@ def summary(findings: list[Finding], experiments: Experiments) -> list[str]:
         len(f.values) < planned_runs(f.printed.algorithm, f.printed.instance) for f in runnable
     )
     empty = sum(not f.values for f in runnable)
+    counts = [len(f.values) for f in runnable]
+    cells = f"{len(runnable)} cells that we can run"
+    against_plan = (
+        f"{short} of the {cells} have fewer runs than planned"
+        f"{f', and {empty} of those have none' if empty else ''}"
+        if short
+        else f"All {cells} have their planned runs: {min(counts)} to {max(counts)} a cell"
+    )
     moved = [
         f"{scores['MASR-MMEA'] / scores['MP-MMEA']:.2g} with the {name}"
         for name, scores in experiments.moved_scores().items()
@@ -82,9 +90,7 @@ def summary(findings: list[Finding], experiments: Experiments) -> list[str]:
         "alone).**",
         f"**How firm this is.** {sum(f.weak for f in findings)} of "
         f"{sum(bool(f.values) for f in findings)} verdicts are weak, for few runs or wide scatter. "
-        f"{short} of the {len(runnable)} cells that we can run have fewer runs than planned"
-        f"{f', and {empty} of those have none' if empty else ''}. "
-        f"{listing(NOT_REPRODUCED)} is not run: {listing(NOT_REPRODUCED.values())}.",
+        f"{against_plan}. {listing(NOT_REPRODUCED)} is not run: {listing(NOT_REPRODUCED.values())}.",
     ]
 
 
