@@ -90,7 +90,8 @@ def summary(findings: list[Finding], experiments: Experiments) -> list[str]:
         "alone).**",
         f"**How firm this is.** {sum(f.weak for f in findings)} of "
         f"{sum(bool(f.values) for f in findings)} verdicts are weak, for few runs or wide scatter. "
-        f"{against_plan}. {listing(NOT_REPRODUCED)} is not run: {listing(NOT_REPRODUCED.values())}.",
+        f"{against_plan}. "
+        f"{listing(NOT_REPRODUCED)} is not run: {listing(NOT_REPRODUCED.values())}.",
     ]
 
 
