@@ -33,7 +33,7 @@ def _coupled(gaps: Floats) -> Floats:
     """An ellipsoid with condition number 1,000, whose axes are those of a cosine transform."""
     from scipy.fft import dct
 
-    weights = np.logspace(-1.5, 1.5, gaps.shape[1])
+    weights = np.float_power(10, np.linspace(-1.5, 1.5, gaps.shape[1]))
     return np.asarray((weights * dct(gaps, norm="ortho") ** 2).sum(axis=1))
 
 
@@ -117,7 +117,8 @@ class Planted(Problem):
         values = np.where(sign < 0.5, -1, 1) * (0.5 + size)
         values = np.where(kinds == "integer", np.round(4 * values) / 4, values)
         self._values, self._phases = np.where(kinds == "binary", 1, values), 2 * np.pi * phase
-        self._units = np.where(kinds == "integer", 4, 10 ** (family.decades * (exponent - 0.5)))
+        units = np.float_power(10, family.decades * (exponent - 0.5))  # the same on any processor
+        self._units = np.where(kinds == "integer", 4, units)
         lower, upper = np.full(dim, -_BOUND), np.full(dim, _BOUND)
         lower[self._positions], upper[self._positions] = 0, 1
         super().__init__(lower * self._units, upper * self._units, kinds=kinds.tolist(), name=name)

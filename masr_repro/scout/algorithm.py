@@ -8,7 +8,6 @@ import numpy as np
 
 from ..core.algorithm import Algorithm
 from ..core.arrays import Floats
-from ..core.blas import one_thread
 from ..core.errors import FAILED
 from ..core.population import Population, Solutions
 from ..core.run import Run
@@ -58,9 +57,7 @@ class Scout(Algorithm):
                 if run.evaluations >= due:
                     due = run.evaluations + max(run.pop_size, run.evaluations // 50)
                     yield population()
-                batch = _evaluated(run, decs)
-                with one_thread():
-                    decs = task.send(batch)
+                decs = task.send(_evaluated(run, decs))
         yield population()
 
     def start_cost(self, space: Space, pop_size: int) -> int:

@@ -11,6 +11,7 @@ import numpy as np
 from ..core.arrays import Floats, Ints
 from ..core.jit import kernel
 from .aims import Aim, Scores
+from .algebra import nonnegative_minimum, product, solved, spectrum
 from .moves import changed
 from .tasks import Task
 from .terrain import Terrain
@@ -34,8 +35,9 @@ class Couplings(NamedTuple):
         """Scale and mend a measured matrix."""
         least = 1e-12 * np.abs(hessian).max() + 1e-99
         unit = np.sqrt(np.maximum(np.abs(hessian.diagonal()), least))
-        sizes, axes = np.linalg.eigh(hessian / np.outer(unit, unit))
-        matrix = (axes * np.maximum(np.abs(sizes), 1e-8 * np.abs(sizes).max() + 1e-12)) @ axes.T
+        sizes, axes = spectrum(hessian / np.outer(unit, unit))
+        sizes = np.maximum(np.abs(sizes), 1e-8 * np.abs(sizes).max() + 1e-12)
+        matrix = product(axes.T * sizes, axes)
         unit = np.sqrt(matrix.diagonal())
         return cls(variables, matrix / np.outer(unit, unit))
 
@@ -70,8 +72,8 @@ class Adviser:
             decs[np.arange(pairs), tuned[second]] = stepped[0, second]
             mixed = aim.scores((yield decs)).rises(base) - rises[first] - rises[second]
             areas = steps[0, first] * steps[0, second]
-            hessian = np.diag(curvatures @ weights)
-            hessian[first, second] = mixed @ weights / np.where(areas == 0, np.inf, areas)
+            hessian = np.diag(product(curvatures, weights))
+            hessian[first, second] = product(mixed, weights) / np.where(areas == 0, np.inf, areas)
             hessian[second, first] = hessian[first, second]
             self.couplings, self._tangled = Couplings.of(tuned, hessian), 0
             move, _ = self._move(x, tuned, slopes, curvatures, base.cons[0])
@@ -93,16 +95,16 @@ class Adviser:
         walls = (x == terrain.upper)[tuned] * 1.0 - (x == terrain.lower)[tuned]
         free = np.ones(len(tuned), np.bool_)
         for _ in range(4):
-            unit = np.sqrt(np.maximum(np.abs(curvatures @ weights), least))
+            unit = np.sqrt(np.maximum(np.abs(product(curvatures, weights)), least))
             pulls = slopes * (free / unit)[:, None]
             moves = -pulls
             if couplings is not None:
                 places = np.searchsorted(couplings.variables[:-1], tuned)
                 own = np.flatnonzero(free & (couplings.variables[places] == tuned))
-                matrix = couplings.matrix[places[own]][:, places[own]]
-                moves[own] = np.linalg.solve(matrix, moves[own])
-            before, weights = weights, _weights(-pulls.T @ moves, cons)
-            move = moves @ weights / unit
+                matrix = couplings.matrix[np.ix_(places[own], places[own])]
+                moves[own] = solved(matrix, moves[own])
+            before, weights = weights, _weights(product(-pulls.T, moves), cons)
+            move = product(moves, weights) / unit
             blocked = move * walls > 0
             if not blocked.any() and np.abs(weights - before).max() < 0.2:
                 break
@@ -119,8 +121,6 @@ def _weights(products: Floats, cons: Floats) -> Floats:
     count = len(products)
     if count == 1:
         return np.ones(1)
-    from scipy.optimize import nnls
-
     sizes = np.sqrt(np.abs(products.diagonal()))
     criterion = np.arange(count) < count - len(cons)
     weights, live = np.zeros(count), np.flatnonzero(sizes > 1e-9 * sizes.max() + 1e-40)
@@ -130,11 +130,9 @@ def _weights(products: Floats, cons: Floats) -> Floats:
     shares = np.where(criterion[live], unit / sizes, _INWARDS)
     offsets = np.concatenate([np.zeros(count - len(cons)), cons])[live] / sizes / unit
     spring = 100 * shares / max(shares.max(), 1) ** 2
-    matrix = products[live][:, live] / sizes / sizes[:, None] + spring * shares[:, None]
-    values, axes = np.linalg.eigh(matrix)
-    roots = np.sqrt(np.maximum(values, 1e-12))
-    target = axes.T @ (offsets + spring) / roots
-    weights[live] = nnls(roots[:, None] * axes.T, target, maxiter=50 * count)[0] * unit / sizes
+    matrix = products[np.ix_(live, live)] / sizes / sizes[:, None] + spring * shares[:, None]
+    matrix = (matrix + matrix.T) / 2 + 1e-12 * np.eye(len(live))
+    weights[live] = nonnegative_minimum(matrix, offsets + spring) * unit / sizes
     return weights
 
 

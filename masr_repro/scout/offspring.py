@@ -52,7 +52,8 @@ class Offspring:
         base, first, second = members.decs[stream.indices(len(members), 3, count)]
         length, chance, size = stream.rand(3, count)[:, :, None]
         lots, noise = stream.rand(2 * count, terrain.dim).reshape(2, count, -1)
-        jitter = (2 * noise - 1) * 1e-3**size * terrain.width * (base != terrain.off)
+        scale = np.float_power(1e-3, size)  # `**` rounds otherwise with AVX-512
+        jitter = (2 * noise - 1) * scale * terrain.width * (base != terrain.off)
         moves = length * (first - second) + jitter * (chance < 0.4)
         return np.asarray(base + moves * (lots < 0.2 + chance))
 
