@@ -23,7 +23,6 @@ from masr_repro.core.sorting import constrained_fronts, front_numbers, row_order
 from masr_repro.core.stream import Stream, draw_at
 from masr_repro.core.truncation import truncate
 from masr_repro.evaluation.setup import plain_scorer
-from masr_repro.operators.special_crowding import Memory, refill_archives
 from masr_repro.operators.strength import raw_fitness
 from masr_repro.registry import ALGORITHMS, load_algorithm
 
@@ -152,18 +151,6 @@ def test_sorting_is_stable(keys):
     order = np.arange(len(keys))
     sort_by(np.array(keys), order, order.copy())
     assert np.array_equal(order, np.argsort(keys, kind="stable"))
-
-
-@pytest.mark.parametrize("levels", [4, 40, 10**9], ids=["many ties", "some ties", "no ties"])
-def test_remembered_gaps_change_no_archive(levels):
-    random = np.random.RandomState(levels)
-    decs, x = random.randint(levels, size=(5, 11)) / levels, random.random_sample(5)
-    objs, memory = np.c_[x, 1 - x], Memory.empty(1, 9)
-    for candidates in random.randint(-1, 5, size=(200, 1, 9)):
-        fresh, recalled = np.full((2, 1, 6), -1)
-        refill_archives(decs, objs, fresh, candidates, *Memory.empty(1, 9))
-        refill_archives(decs, objs, recalled, candidates, *memory)
-        assert np.array_equal(fresh, recalled)
 
 
 @pytest.mark.parametrize("kinds", [["real"] * 7, ["binary"] * 7, ["real", "binary", "integer"] * 2])

@@ -12,7 +12,7 @@ from ..core.population import Population, Solutions
 from ..core.run import Run
 from ..core.settings import setting
 from ..core.stream import draw_many
-from ..operators.special_crowding import Memory, refill_archives, select_by_special_crowding
+from ..operators.special_crowding import refill_archives, select_by_special_crowding
 
 _PERSONAL, _NEIGHBOURHOOD = 5, 15  # the sizes of a particle's two archives
 _SLOTS = _PERSONAL + _NEIGHBOURHOOD + 1  # solutions a particle can keep alive
@@ -64,20 +64,16 @@ class _Archives:
         self.kept = Population(*(np.zeros((_SLOTS * size, array.shape[1])) for array in arrays))
         self.personal = np.full((size, _PERSONAL), -1)
         self.neighbourhood = np.full((size, _NEIGHBOURHOOD), -1)
-        self._memory = Memory.empty(size, 3 * _PERSONAL + _NEIGHBOURHOOD)
-        self._scratch = Memory.empty(size, _PERSONAL + 1)  # these fronts change every time
         self.personal[:, 0] = self.neighbourhood[:, 0] = self._admit(swarm)
 
     def update_neighbourhoods(self) -> None:
         ring = [np.roll(self.personal, shift, axis=0) for shift in (1, 0, -1)]
         candidates = np.hstack([*ring, self.neighbourhood])
-        refill_archives(
-            self.kept.decs, self.kept.objs, self.neighbourhood, candidates, *self._memory
-        )
+        refill_archives(self.kept.decs, self.kept.objs, self.neighbourhood, candidates)
 
     def update_personal(self, swarm: Population) -> None:
         candidates = np.column_stack([self.personal, self._admit(swarm)])
-        refill_archives(self.kept.decs, self.kept.objs, self.personal, candidates, *self._scratch)
+        refill_archives(self.kept.decs, self.kept.objs, self.personal, candidates)
 
     def best(self, size: int) -> Population:
         rows = self.neighbourhood[self.neighbourhood >= 0]
@@ -88,8 +84,6 @@ class _Archives:
         free = np.ones(len(self.kept) + 1, np.bool_)  # the last entry takes the padding
         free[self.personal] = free[self.neighbourhood] = False
         slots = np.flatnonzero(free)[: len(swarm)]
-        # Forget the fronts that held one of the solutions now overwritten.
-        self._memory.rows[np.isin(self._memory.rows, slots, kind="table").any(axis=1)] = -1
         self.kept.decs[slots], self.kept.objs[slots] = swarm.decs, swarm.objs
         self.kept.cons[slots] = swarm.cons
         return slots
