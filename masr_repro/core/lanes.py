@@ -207,11 +207,21 @@ def load_up_to(_context: Any, array: Any, _start: Any, _end: Any) -> Any:
     """Read doubles as `load` does, but nothing from position `end` on: those lanes are NaN."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        left = _repeat(builder, builder.sub(values[2], values[1]))
-        inside = builder.icmp_signed("<", left.type(list(range(LANES))), left)
-        arguments = _address(context, builder, signature, values), _INDEX(8), inside
-        name = f"masked.load.v{LANES}f64.p0"
-        return _llvm(builder, name, _DOUBLES, *arguments, _DOUBLES([math.nan] * LANES))
+        address = _address(context, builder, signature, values)
+        left = builder.sub(values[2], values[1])
+        with builder.if_else(builder.icmp_signed(">=", left, _WORD(LANES)), True) as (full, part):
+            with full:  # before AVX-512, a mask costs several instructions
+                plain = builder.load(address, align=8), builder.block
+            with part:
+                counts = _repeat(builder, left)
+                inside = builder.icmp_signed("<", counts.type(list(range(LANES))), counts)
+                arguments = address, _INDEX(8), inside, _DOUBLES([math.nan] * LANES)
+                name = f"masked.load.v{LANES}f64.p0"
+                masked = _llvm(builder, name, _DOUBLES, *arguments), builder.block
+        lanes = builder.phi(_DOUBLES)
+        lanes.add_incoming(*plain)
+        lanes.add_incoming(*masked)
+        return lanes
 
     signature = _REALS(array, types.int64, types.int64)
     return (signature, generate) if _holds(array, types.float64) else None

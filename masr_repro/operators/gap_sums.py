@@ -87,10 +87,7 @@ def _in_steps(
     count, dim = len(rows), points.shape[1]
     low, high = spread(np.inf), spread(-np.inf)
     for u in range(count):
-        if start + LANES <= dim:
-            x = load(points, rows[u] * dim + start)
-        else:
-            x = load_up_to(points, rows[u] * dim + start, (rows[u] + 1) * dim)
+        x = load_up_to(points, rows[u] * dim + start, (rows[u] + 1) * dim)
         low, high = where(x < low, x, low), where(x > high, x, high)
         store(values, u * LANES, x)
     scale = steps / (high - low)

@@ -244,24 +244,34 @@ def _objectives(
         for s in range(sets):
             if starts[s + 1] - starts[s] > starts[fullest + 1] - starts[fullest]:
                 fullest = s
-        _price(outside, values, 0, count, 0.0, costs)
-        g = least_change = np.inf
+        low, high = starts[fullest], starts[fullest + 1]
+        _price(outside, values, 0, low, 0.0, costs)
+        _price(outside, values, high, count, 0.0, costs)
+        g = least_change = own = np.inf
         for turn in range(sets):
             s = (fullest + turn) % sets
             first, end = starts[s], starts[s + 1]
             # No variable costs less than -0.001 within the bounds, so this set may be out of reach.
             if (block - (end - first)) * missing - 0.001 * count > g * (1 + 1e-9):
                 continue
+            if turn and least_change == np.inf:  # only now does the fullest block lie outside
+                _price(outside, values, low, high, 0.0, inner)
+                for k in range(np.uint64(low), np.uint64(high)):
+                    costs[k] = inner[k]
+                least_change = own - _add(0.0, costs, low, high)
             _price(inside, values, first, end, target, inner)
             within, listed = 0.0, np.uint64(first)
             for j in range(np.uint64(s * block), np.uint64((s + 1) * block)):
                 within += inner[listed] if tail[j] != 0 else missing
                 listed += np.uint64(tail[j] != 0)
-            # Sets differ only in their blocks, so the long sum is needed only for a likely best.
-            change = within - _add(0.0, costs, first, end)
-            if not change > least_change + 1e-9 * (abs(g) + abs(change) + count):
+            if turn:  # Sets differ only in their blocks, so only a likely best needs the long sum.
+                change = within - _add(0.0, costs, first, end)
+                if change > least_change + 1e-9 * (abs(g) + abs(change) + count):
+                    continue
                 least_change = min(least_change, change)
-                g = min(g, within + _add(_add(0.0, costs, 0, first), costs, end, count))
+            else:
+                own = within
+            g = min(g, within + _add(_add(0.0, costs, 0, first), costs, end, count))
         scale, product = 1 + g / (dim - m + 1), 1.0
         for k in range(m - 1):
             x = decs[i, k]
