@@ -16,7 +16,7 @@ def campaign(
     from ..experiments.scout import scout_jobs
 
     resources = Resources(jobs, scheduler, data_dir)
-    tallies = [o.run_studies(audit_studies(), None, False, store, resources)]
+    tallies = [o.run_studies(audit_studies(), False, store, resources)]
     with o.resumable():
         for part, planned in [("", planned_jobs()), *scout_jobs().items()]:
             tallies.append(complete(planned, o.open_store(store, part), resources))

@@ -139,14 +139,12 @@ def exit_if_failed(tally: "Tally") -> None:
 
 
 def run_studies(
-    studies: "dict[str, Study]", runs: int | None, fresh: bool, store: Path, resources: "Resources"
+    studies: "dict[str, Study]", fresh: bool, store: Path, resources: "Resources"
 ) -> "Tally":
     """Compute the runs of some studies that the store lacks, or all of them anew."""
     from ..experiments.runner import complete, longest_first, recompute
 
-    jobs = {
-        (job.cell.setup, job.seed): job for study in studies.values() for job in study.jobs(runs)
-    }
+    jobs = {(job.cell.setup, job.seed): job for study in studies.values() for job in study.jobs()}
     with resumable():
         stored = open_store(store, STUDIES)
         return (recompute if fresh else complete)(longest_first(jobs.values()), stored, resources)

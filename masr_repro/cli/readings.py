@@ -36,7 +36,7 @@ def readings(
     resources, tally = Resources(jobs, scheduler, data_dir), Tally()
     if not no_runs:
         chosen = {n: replace(s, runs=runs or s.runs) for n, s in reading_studies().items()}
-        tally = o.run_studies(chosen | drawn_studies(), None, fresh, store, resources)
+        tally = o.run_studies(chosen | drawn_studies(), fresh, store, resources)
     evidence = Evidence(Paper.published(), lambda part: o.open_store(store, part))
     findings = list(findings_of(evidence, ("readings", "choice")).values())
     for finding in findings:

@@ -44,10 +44,10 @@ class Study:
     runs: int
     first_seed: int = FIRST_SEED
 
-    def jobs(self, runs: int | None = None) -> list[Job]:
+    def jobs(self) -> list[Job]:
         """Return the runs, seed by seed."""
         cells = [cell for row in self.variants.values() for cell in row]
-        seeds = range(self.first_seed, self.first_seed + (runs or self.runs))
+        seeds = range(self.first_seed, self.first_seed + self.runs)
         return [Job(cell, seed) for seed in seeds for cell in cells]
 
 
