@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md. Name some sections to run only those."""
+"""Print the measured tables of the docs. Name some sections to run only those."""
 
 import argparse
 import platform
@@ -10,7 +10,7 @@ from masr_repro.core.errors import InputError, match_name
 from masr_repro.registry import ALGORITHMS
 from masr_repro.report.render import markdown_table
 
-from . import beside, costs, long_runs, processes, searches
+from . import beside, costs, long_runs, processes, searches, weak_spots
 
 _METHODS = [name for name in ALGORITHMS if not name.startswith("MASR-MMEA-")]
 
@@ -40,6 +40,7 @@ def main() -> None:
         "costs": lambda: costs.tables(asked.beside, gains),
         "long_run": long_runs.long_run,
         "instances": long_runs.instances,
+        "weak_spots": weak_spots.weak_spots,
     }
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     add = parser.add_argument
