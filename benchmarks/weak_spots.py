@@ -7,6 +7,7 @@ import numpy as np
 
 import masr_repro as mr
 from masr_repro.core.arrays import Floats
+from masr_repro.metrics.metric import best_front
 
 from .searches import Rows
 
@@ -54,7 +55,7 @@ def _from_pymoo(name: str) -> Case:
     corner = [1.1] * problem.n_obj
 
     def volume(result: mr.Result) -> float:
-        return mr.hv(result.objs[(result.cons <= 0).all(axis=1)], corner)
+        return mr.hv(best_front(result), corner)
 
     return problem, 10_000, "HV up to 1.1", volume
 
