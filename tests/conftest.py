@@ -8,6 +8,9 @@ from hypothesis import settings
 
 from masr_repro.cli import main
 
+# The search for doctests imports every module that it finds, which would run these programs.
+collect_ignore = ["release", "stores"]
+
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
 

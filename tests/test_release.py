@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import sys
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,12 @@ def test_a_program_for_the_release_prints_the_same(capsys, oracle):
     runpy.run_path(str(HERE / "release" / "program.py"), run_name="program")
     recorded = (HERE / "release" / "printed.txt").read_text("utf-8")
     assert capsys.readouterr().out.splitlines() == recorded.splitlines()
+
+
+def test_collecting_the_tests_does_not_run_that_program():
+    imported = {vars(module).get("__file__") for module in list(sys.modules.values()) if module}
+    assert __file__ in imported
+    assert str(HERE / "release" / "program.py") not in imported
 
 
 def test_the_reference_lists_exactly_the_public_names():
