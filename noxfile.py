@@ -10,7 +10,9 @@ nox.options.reuse_venv = "yes"
 
 PROJECT = nox.project.load_toml("pyproject.toml")
 EVERYTHING = ".[cluster,platemo,pymoo]"
-TEST = "pytest", "--oracle=fixtures", "--numprocesses=2", "--dist=loadfile"
+# Files go out by name. Ordered by their number of tests, the slowest would start last.
+WORKERS = "--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder"
+TEST = "pytest", "--oracle=fixtures", *WORKERS
 
 
 def install(session: nox.Session, target: str, *groups: str) -> None:
