@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..core.arrays import Floats, Ints
 
 
@@ -21,3 +23,16 @@ class ParetoSet:
     units: Floats
     #: A solution nearer than this, its position aside, has found the set.
     reach: float
+
+    @classmethod
+    def through(cls, samples: Floats, reach: float) -> "ParetoSet":
+        """Return a set along which every variable changes, from whole solutions on it."""
+        dim = samples.shape[1]
+        return cls(
+            varying=np.arange(dim),
+            positions=0,
+            samples=samples,
+            fixed=np.zeros(dim),
+            units=np.ones(dim),
+            reach=reach,
+        )

@@ -16,30 +16,28 @@ from ..core.errors import InputError, require_memory, whole_number
 from ..core.jit import inlined_kernel, kernel
 from ..core.lanes import LANES
 from ..core.sines import unsigned_sines
-from .lattices import grid_points, simplex_points
+from .lattices import CONCAVE, CONVEX, LINEAR, REFERENCE_POINTS, grid_points, sample_front
 from .pareto_set import ParetoSet
 from .problem import Problem
 from .suite import Sizes, Suite
 
 SMMOPS = tuple(f"SMMOP{number}" for number in range(1, 9))
-REFERENCE_POINTS = 10_000
 # The paper's section 4.1.
 _POP_SIZES = {4: 400, 6: 600, 8: 800}  # by np
 _BUDGETS = {100: 250_000, 200: 400_000, 500: 500_000}  # by D
 
 Value = TypeVar("Value")
 
-_LINEAR, _CONVEX, _CONCAVE = range(3)
 # The landscape within a set's block, the landscape outside it, and the shape of the front.
 _RECIPES = {
-    1: (1, 2, _LINEAR),
-    2: (1, 3, _LINEAR),
-    3: (2, 3, _LINEAR),
-    4: (1, 4, _CONVEX),
-    5: (1, 5, _CONVEX),
-    6: (2, 4, _CONVEX),
-    7: (2, 5, _CONCAVE),
-    8: (4, 5, _CONCAVE),
+    1: (1, 2, LINEAR),
+    2: (1, 3, LINEAR),
+    3: (2, 3, LINEAR),
+    4: (1, 4, CONVEX),
+    5: (1, 5, CONVEX),
+    6: (2, 4, CONVEX),
+    7: (2, 5, CONCAVE),
+    8: (4, 5, CONCAVE),
 }
 
 
@@ -102,11 +100,7 @@ class SMMOP(Problem):
 
     def optimum(self) -> Floats:
         """Return PlatEMO's sample of the Pareto front."""
-        points = simplex_points(REFERENCE_POINTS, self.objectives)
-        shape = _RECIPES[self.number][2]
-        if shape == _CONCAVE:
-            return np.asarray(points / np.sqrt((points**2).sum(axis=1, keepdims=True)))
-        return _convex_front(points) if shape == _CONVEX else points
+        return sample_front(_RECIPES[self.number][2], self.objectives)
 
     def pareto_sets(self) -> list[ParetoSet]:
         """Return the true Pareto sets."""
@@ -166,23 +160,6 @@ def for_size(values: Mapping[int, Value], size: int) -> Value:
 
 def _effort(dim: int, sets: int) -> tuple[int, int]:
     return for_size(_POP_SIZES, sets), for_size(_BUDGETS, dim)
-
-
-def _convex_front(directions: Floats) -> Floats:
-    """Find where each direction meets the convex front, one angle at a time."""
-    front = np.empty_like(directions)
-    cosines, product = [], np.ones(len(directions))
-    for m in range(1, directions.shape[1]):
-        ratio = directions[:, m] / directions[:, 0] * product
-        cosines.append((ratio**2 - ratio + np.sqrt(2 * ratio)) / (ratio**2 + 1))
-        product = product * (1 - cosines[-1])
-    product = np.ones(len(directions))
-    for m in range(directions.shape[1] - 1, 0, -1):
-        angle = np.arccos(np.minimum(cosines[m - 1], 1))
-        front[:, m] = product * (1 - np.sin(angle))
-        product = product * (1 - np.cos(angle))
-    front[:, 0] = product
-    return front
 
 
 @inlined_kernel
@@ -276,9 +253,9 @@ def _objectives(
         for k in range(m - 1):
             x = decs[i, k]
             along, across = x, 1 - x
-            if shape == _CONVEX:
+            if shape == CONVEX:
                 along, across = 1 - math.cos(x * math.pi / 2), 1 - math.sin(x * math.pi / 2)
-            elif shape == _CONCAVE:
+            elif shape == CONCAVE:
                 along, across = math.cos(x * math.pi / 2), math.sin(x * math.pi / 2)
             objs[i, m - 1 - k] = scale * product * across
             product *= along
