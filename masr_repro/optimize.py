@@ -189,7 +189,7 @@ def prepare(
     if algorithm.memory(problem.dim, 1) > algorithm.memory(problem.dim, size) / 2:
         advice = "Use another algorithm or fewer variables."
     require_memory(what, algorithm.memory(problem.dim, size), advice)
-    if budget < size:
+    if budget < min(size, algorithm.start_cost(problem.space, size)):
         raise InputError(
             f"{budget:,} evaluations do not cover one population of {size:,}. "
             "Raise the budget or lower the population size."
