@@ -70,6 +70,10 @@ class Algorithm(ABC):
         """Return the evaluations that are spent before the first generation."""
         return pop_size
 
+    def at_revision(self, revision: int) -> Self | None:
+        """Return a copy with the settings under which it runs as a revision did, if any do."""
+        return self if revision == self.revision else None
+
     def with_settings(self, settings: Mapping[str, object]) -> Self:
         """Return a copy with some settings changed. Text is read as the setting's type."""
         kinds = get_type_hints(type(self))
