@@ -35,10 +35,13 @@ if TYPE_CHECKING:
     from .problems.critical_nodes import CriticalNodes as CriticalNodes
     from .problems.feature_selection import FeatureSelection as FeatureSelection
     from .problems.instance_selection import InstanceSelection as InstanceSelection
+    from .problems.mmf import MMF as MMF
+    from .problems.omni_test import OmniTest as OmniTest
     from .problems.planted import Planted as Planted
     from .problems.problem import Problem as Problem
     from .problems.real_world import paper_problem as paper_problem
     from .problems.smmop import SMMOP as SMMOP
+    from .problems.smop import SMOP as SMOP
     from .scout.algorithm import Scout as Scout
 
 __version__ = "0.1.0"
@@ -46,28 +49,31 @@ __version__ = "0.1.0"
 # Each name is imported on first use, so that the command line answers at once.
 _HOMES = {
     "ACMMEA": "baselines.ac_mmea",
-    "DNNSGAII": "baselines.dn_nsga_ii",
-    "HHCMMEA": "baselines.hhc_mmea",
-    "LMMODE": "baselines.lmmode",
-    "MASRMMEA": "masr.variants",
-    "MMEAARM": "baselines.mmea_arm",
-    "MPMMEA": "baselines.mp_mmea",
-    "MSKEA": "baselines.mskea",
-    "SMMOP": "problems.smmop",
     "Algorithm": "core.algorithm",
     "CommunityDetection": "problems.community_detection",
     "CriticalNodes": "problems.critical_nodes",
+    "DNNSGAII": "baselines.dn_nsga_ii",
     "FeatureSelection": "problems.feature_selection",
     "Generation": "optimize",
+    "HHCMMEA": "baselines.hhc_mmea",
     "InputError": "core.errors",
     "InstanceSelection": "problems.instance_selection",
+    "LMMODE": "baselines.lmmode",
+    "MASRMMEA": "masr.variants",
     "MASRMMEASafe": "masr.variants",
+    "MMEAARM": "baselines.mmea_arm",
+    "MMF": "problems.mmf",
     "MORingPSOSCD": "baselines.mo_ring_pso_scd",
+    "MPMMEA": "baselines.mp_mmea",
+    "MSKEA": "baselines.mskea",
+    "OmniTest": "problems.omni_test",
     "Planted": "problems.planted",
     "Population": "core.population",
     "Problem": "problems.problem",
     "Result": "optimize",
     "Run": "core.run",
+    "SMMOP": "problems.smmop",
+    "SMOP": "problems.smop",
     "Scout": "scout.algorithm",
     "SolutionSet": "metrics.sets",
     "SparseEA": "baselines.sparse_ea",

@@ -38,6 +38,9 @@ SUITES = (
     "problems.smmop:Smmops",
     "problems.real_world:RealWorld",
     "problems.planted:PlantedSuite",
+    "problems.smop:Smops",
+    "problems.mmf:Mmfs",
+    "problems.omni_test:OmniTests",
 )
 METRICS = {
     "igdx": "metrics.distances:IGDX",
