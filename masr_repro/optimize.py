@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from typing import Any, Literal
@@ -21,7 +21,7 @@ from .evaluation.cautions import warn_of_bounds, warn_of_start
 from .evaluation.evaluator import Evaluator
 from .evaluation.setup import evaluating, plain_scorer
 from .masr.variants import MASRMMEASafe
-from .metrics.sets import SolutionSet, equivalent_sets
+from .metrics.sets import SolutionSet, equivalent_sets, result_sets
 from .problems.adapters import as_problem
 from .problems.problem import Problem
 from .registry import load_algorithm, score
@@ -36,7 +36,7 @@ class Result:
     Attributes
     ----------
     decs, objs, cons
-        Variables, objectives and constraint values.
+        Variables, objectives in the problem's own signs, and constraint values.
     evaluations
         How many were spent.
     seconds
@@ -57,15 +57,20 @@ class Result:
     algorithm: Algorithm = field(repr=False)
     failures: int = 0
 
+    @property
+    def minimised(self) -> Solutions:
+        """The solutions as algorithms and metrics see them: with maximised objectives negated."""
+        return Population(self.decs, self.problem.negate_maximised(self.objs), self.cons)
+
     @cached_property
     def sets(self) -> list[SolutionSet]:
-        """The equivalent solution sets, largest first: `group()` as suits the problem."""
-        return self.group(similarity=self.problem.set_similarity)
+        """The equivalent solution sets: the problem's own, or else those of `group()`."""
+        return self._in_own_signs(result_sets(self.problem, self.minimised))
 
     @cached_property
     def metrics(self) -> dict[str, float]:
         """Those of `igdx`, `igdx_true`, `igd`, `hv` and `sets_found` that apply to the problem."""
-        return score(self.problem, self)
+        return score(self.problem, self.minimised)
 
     def group(self, *, similarity: float = 0.6, tolerance: float = 0.02) -> list[SolutionSet]:
         """Group the good solutions by the variables that they use.
@@ -78,7 +83,15 @@ class Result:
         tolerance
             How far behind the best front a solution may lie, as a share of that front's extent.
         """
-        return equivalent_sets(self.problem, self, similarity, tolerance)
+        sets = equivalent_sets(self.problem, self.minimised, similarity, tolerance)
+        return self._in_own_signs(sets)
+
+    def _in_own_signs(self, sets: list[SolutionSet]) -> list[SolutionSet]:
+        negate = self.problem.negate_maximised
+        return [
+            replace(each, objs=negate(each.objs), front=np.unique(negate(each.front), axis=0))
+            for each in sets
+        ]
 
 
 @dataclass(frozen=True)
@@ -88,22 +101,23 @@ class Generation:
     number: int
     evaluations: int
     max_evaluations: int
-    _solutions: Solutions
+    minimised: Solutions = field(repr=False)
+    _problem: Problem = field(repr=False)
 
     @property
     def decs(self) -> Floats:
         """A copy of the population's variables."""
-        return self._solutions.decs.copy()
+        return self.minimised.decs.copy()
 
     @property
     def objs(self) -> Floats:
-        """A copy of the population's objectives."""
-        return self._solutions.objs.copy()
+        """A copy of the population's objectives, in the problem's own signs."""
+        return self._problem.negate_maximised(self.minimised.objs)
 
     @property
     def cons(self) -> Floats:
         """A copy of the population's constraint values."""
-        return self._solutions.cons.copy()
+        return self.minimised.cons.copy()
 
 
 def minimize(
@@ -215,7 +229,7 @@ def search(
         seconds = time.perf_counter() - seconds_compiling() - start
         failures = evaluator.failures if evaluator else 0
         rows = last.objs[:, 0] != FAILED if failures else slice(None)
-        arrays = last.decs, last.objs, last.cons
+        arrays = last.decs, problem.negate_maximised(last.objs), last.cons
         decs, objs, cons = (np.array(array[rows], np.float64, order="C") for array in arrays)
         return Result(
             decs, objs, cons, run.evaluations, seconds, stopped, problem, algorithm, failures
@@ -226,7 +240,9 @@ def search(
             if not isinstance(yielded, Population | Pool):
                 raise InputError(f"{algorithm.name}.search must yield what run.evaluate gives.")
             solutions = yielded
-            generation = Generation(number, run.evaluations, run.max_evaluations, solutions)
+            generation = Generation(
+                number, run.evaluations, run.max_evaluations, solutions, problem
+            )
             stop = callback(generation) if callback else False
             if run.evaluations >= run.max_evaluations:
                 break

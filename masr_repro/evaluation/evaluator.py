@@ -7,8 +7,8 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints
 from ..core.errors import FAILED, InputError
-from ..core.space import Space
 from ..core.stream import Stream
+from ..problems.problem import Problem
 from ..progress import Advance
 from .checkpoint import Checkpoint
 from .guard import Guard, Part, Piece
@@ -18,18 +18,18 @@ _TRIES = 50  # random solutions to try, if no other has shown how many objective
 
 
 class Evaluator:
-    """Gives one run its objectives and constraints. A solution that failed has `FAILED` in all."""
+    """Gives one run objectives to minimise, and constraints. A failure has `FAILED` in all."""
 
     def __init__(
         self,
-        space: Space,
+        problem: Problem,
         pop_size: int,
         guard: Guard,
         spread: Spread | None = None,
         checkpoint: Checkpoint | None = None,
         advance_to: Advance | None = None,
     ) -> None:
-        self._space, self._guard, self._advance_to = space, guard, advance_to
+        self._problem, self._guard, self._advance_to = problem, guard, advance_to
         self._spread, self._checkpoint = spread, checkpoint
         self._columns: tuple[int, int] | None = None
         self._pop_size, self._doubted, self._first_cause = pop_size, not guard.row_by_row, ""
@@ -61,6 +61,7 @@ class Evaluator:
         objs, cons = (np.empty((len(decs), count)) for count in self._known_columns())
         for piece in pieces:
             objs[piece.rows], cons[piece.rows] = piece.objs, piece.cons
+        objs = self._problem.negate_maximised(objs)
         if self._guard.penalise:
             failed = ~Piece(np.arange(len(decs)), objs, cons).good
             objs[failed] = cons[failed] = FAILED
@@ -95,7 +96,7 @@ class Evaluator:
         parts = [Part(cut, decs[cut], self._doubted, probe and not k) for k, cut in enumerate(cuts)]
         for pieces in spread(parts) if spread else map(guard, parts):
             yield from pieces
-        self._doubted &= not probe and len(decs) == self._space.dim
+        self._doubted &= not probe and len(decs) == self._problem.dim
 
     def _note(self, piece: Piece, decs: Floats) -> None:
         """Tell of the first failure, and insist on the same columns in every success."""
@@ -125,7 +126,7 @@ class Evaluator:
         """Return the numbers of objectives and constraints. The tries are no part of the search."""
         if self._columns:
             return self._columns
-        space = self._space
+        space = self._problem.space
         for decs in space.repair(space.random_solutions(Stream(0), _TRIES))[:, None]:
             for piece in self._pieces(decs, np.arange(1)):
                 self._note(piece, decs)

@@ -31,6 +31,8 @@ class CommunityDetection(BinaryProblem):
         is read. The attribute `read` tells what was found.
     """
 
+    objective_names = "kernel k-means", "ratio cut"
+
     def __init__(self, graph: Any, *, name: str = "CD", **options: Unpack[Options]) -> None:
         self.graph, self.read = as_graph(graph, options)
         super().__init__(self.graph.size, name, self.graph.names)

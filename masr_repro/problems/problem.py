@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.arrays import Bools, Floats
+from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import InputError, match_name, require_memory, whole_number
 from ..core.space import Space
 from .function import Function, UserFunction
@@ -48,7 +48,10 @@ class Problem(ABC):
     read: "Reading | None" = None
     #: How alike the solutions in one of `Result.sets` must be. See `Result.group`.
     set_similarity = 0.6
+    #: What results call the objectives, if not f1, f2 and so on.
+    objective_names: tuple[str, ...] | None = None
     _own_values = True
+    _maximize: bool | tuple[bool, ...] = False
 
     def __init__(
         self,
@@ -80,13 +83,15 @@ class Problem(ABC):
         vectorized: bool = True,
         name: str | None = None,
         variable_names: Sequence[str] | None = None,
+        objective_names: Sequence[str] | None = None,
+        maximize: bool | Sequence[bool] = False,
     ) -> "Problem":
         """Make a problem from a function.
 
         Parameters
         ----------
         function
-            Maps an (n, D) array to an (n, M) array of objectives to minimise.
+            Maps an (n, D) array to an (n, M) array of objectives.
         lower, upper
             The bounds. They may be left out when all variables are binary.
         dim
@@ -97,8 +102,11 @@ class Problem(ABC):
             Maps an (n, D) array to an (n, C) array. A solution is feasible where all are <= 0.
         vectorized
             If False, both functions take one solution and return one row.
-        name, variable_names
-            What results call the problem and its variables.
+        name, variable_names, objective_names
+            What results call the problem, its variables and its objectives.
+        maximize
+            True for an objective to maximise: one for all objectives, or one each. Results keep
+            the function's own signs.
 
         Examples
         --------
@@ -106,9 +114,13 @@ class Problem(ABC):
         >>> problem.evaluate(np.full((1, 5), 0.5))
         array([[0.25, 0.25]])
         """
-        return FunctionProblem(
+        problem = FunctionProblem(
             function, constraints, vectorized, lower, upper, dim, kinds, name, variable_names
         )
+        problem._maximize = _directions(maximize)
+        if objective_names is not None:
+            problem.objective_names = tuple(map(str, np.atleast_1d(objective_names)))
+        return problem
 
     @abstractmethod
     def evaluate(self, decs: Floats) -> Floats:
@@ -137,6 +149,31 @@ class Problem(ABC):
     def variable_name(self, variable: int) -> str:
         """Return what results call a variable."""
         return self.variable_names[variable] if self.variable_names else f"x{variable}"
+
+    def names_of_objectives(self, count: int) -> tuple[str, ...]:
+        """Return what results call the objectives."""
+        names = self.objective_names
+        if isinstance(names, tuple | list) and len(names) == count:
+            return tuple(map(str, names))
+        return tuple(f"f{m + 1}" for m in range(count))
+
+    @property
+    def maximises_any(self) -> bool:
+        """Whether the problem's own signs differ from those that algorithms and metrics see."""
+        return bool(np.any(self._maximize))
+
+    def objective_signs(self, count: int) -> Floats:
+        """Return -1 for each objective to maximise and 1 for the others, or refuse their number."""
+        return np.ones(count)
+
+    def negate_maximised(self, objs: ArrayLike) -> Floats:
+        """Turn objectives in the problem's own signs into ones to minimise, or the reverse."""
+        values = np.asarray(objs, np.float64)
+        return np.where(self.objective_signs(values.shape[-1]) < 0, 0 - values, values)
+
+    def own_sets(self, decs: Floats, objs: Floats) -> Sequence[Ints] | None:
+        """Return the rows of each of `Result.sets`, in order, if the problem has its own rule."""
+        return None
 
     def describe_set(self, variables: Sequence[int]) -> dict[str, float]:
         """Return further figures for a report on the set that uses these variables."""
@@ -209,6 +246,16 @@ class FunctionProblem(Problem):
             return super().constraints(decs)
         return self._constraints(self._matrix(decs))
 
+    def objective_signs(self, count: int) -> Floats:
+        """Return -1 for each objective to maximise and 1 for the others, or refuse their number."""
+        for name, given in ("maximize", self._maximize), ("objective_names", self.objective_names):
+            if isinstance(given, tuple) and len(given) != count:
+                raise InputError(
+                    f"`{name}` has length {len(given)}, and the number of objectives is {count}. "
+                    "Give one entry for each."
+                )
+        return np.where(self._maximize, -1.0, np.ones(count))
+
     def callables(self) -> tuple[Function, Function | None]:
         """Return the bare functions, which a worker can load without loading Numba."""
         return self._function, self._constraints
@@ -226,6 +273,16 @@ class BinaryProblem(Problem):
 
     def _chosen(self, decs: ArrayLike) -> Bools:
         return self._matrix(decs) >= 0.5
+
+
+def _directions(maximize: object) -> bool | tuple[bool, ...]:
+    """Numbers are refused, since [1] could mean True or the second objective."""
+    given = np.array(maximize, dtype=object)
+    if given.ndim > 1 or not all(isinstance(each, bool | np.bool_) for each in given.flat):
+        raise InputError(
+            f"`maximize` must be True, False or one of them an objective, not {maximize!r:.60}."
+        )
+    return tuple(map(bool, given)) if given.ndim else bool(maximize)
 
 
 def _bound(name: str, given: ArrayLike | None, default: float, all_binary: bool) -> Floats:
