@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..core.errors import InputError
+from .workbooks import is_workbook, sheet_text
 
 SIZE_LIMIT = 100 * 2**20
 # A spreadsheet's error value, such as #DIV/0!, is data and not a comment.
@@ -27,6 +28,11 @@ _OPEN_CELL = re.compile(r'(^|[,;|\t])"([^"]|"")*$')
 _CLOSED_CELL = re.compile(r'([^"]|"")*"([,;|\t]|$)')
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh[1-9]1AY": bz2, b"\xfd7zXZ": lzma}
+_BINARY = {
+    b"PK\x03\x04": "a zip archive, or a workbook other than .xlsx. Save its data as .xlsx or text",
+    b"\xd0\xcf\x11\xe0": "an .xls workbook, or one with a password. Save it as plain .xlsx or CSV",
+    b"MATLAB ": "a .mat file. Save it as plain text",
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -62,11 +68,29 @@ def require_readable(path: str | PathLike[str], limit: int = SIZE_LIMIT) -> byte
     return data
 
 
-def read_lines(path: str | PathLike[str], encoding: str | None) -> list[str]:
-    """Decode a file as it is marked, as `encoding`, or as UTF-8, and split it into lines."""
+def read_lines(
+    path: str | PathLike[str], encoding: str | None, sheet: str | None = None
+) -> list[str]:
+    """Return the lines of a text file, or the rows of a workbook's sheet as lines."""
     data = require_readable(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB ")) and b"\0" in data:
-        raise InputError(f"{path} is a workbook, an archive or a .mat file. Save it as plain text.")
+    if is_workbook(data):
+        text = sheet_text(path, data, sheet, SIZE_LIMIT)
+    elif sheet is not None:
+        raise InputError(f"--sheet goes with an .xlsx workbook, which {path} is not.")
+    else:
+        text = _decoded(path, data, encoding)
+    text = unicodedata.normalize("NFC", text.rstrip("\x1a\0"))
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file.")
+    text = text.translate({0xFEFF: None, 0x200B: None, 0xA0: " ", 0x202F: " ", 0x2212: "-"})
+    return re.split(r"\r*\n|\r", text)
+
+
+def _decoded(path: str | PathLike[str], data: bytes, encoding: str | None) -> str:
+    """Decode a file as it is marked, as `encoding`, or as UTF-8."""
+    for start, what in _BINARY.items():
+        if data.startswith(start) and b"\0" in data:
+            raise InputError(f"{path} is {what}.")
     if data[257:263] in (b"ustar\0", b"ustar "):
         raise InputError(f"{path} is a tar archive. Unpack it, and name one of its files.")
     if not encoding and (declared := re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", data)):
@@ -75,7 +99,7 @@ def read_lines(path: str | PathLike[str], encoding: str | None) -> list[str]:
     if not marked and not encoding and b"\0" in data[:2]:
         marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        text = data.decode(marked or encoding or "utf-8")
+        return data.decode(marked or encoding or "utf-8")
     except LookupError:
         raise InputError(f"Unknown encoding {encoding!r}. Try cp1252, for example.") from None
     except UnicodeDecodeError as error:
@@ -86,11 +110,6 @@ def read_lines(path: str | PathLike[str], encoding: str | None) -> list[str]:
         ) from None
     except UnicodeError as error:
         raise InputError(f"{path} is not {encoding} text: {error}.") from None
-    text = unicodedata.normalize("NFC", text.rstrip("\x1a\0"))
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file.")
-    text = text.translate({0xFEFF: None, 0x200B: None, 0xA0: " ", 0x202F: " ", 0x2212: "-"})
-    return re.split(r"\r*\n|\r", text)
 
 
 def content(lines: Iterable[str]) -> list[tuple[int, str]]:
