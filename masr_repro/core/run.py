@@ -26,8 +26,10 @@ class Run:
     ) -> None:
         self.space, self.score = space, score
         self.pop_size, self.max_evaluations = pop_size, max_evaluations
-        self.stream = Stream(seed)
+        self.seed, self.stream = seed, Stream(seed)
         self.evaluations = 0
+        #: Known solutions to begin from. They take the first rows of the first population.
+        self.start: Floats = np.empty((0, space.dim))
         # Freeing one large block makes glibc keep smaller ones. Otherwise it hands each
         # generation's arrays back to the system, and every page faults again.
         np.empty(30 << 20, np.uint8)
