@@ -43,16 +43,22 @@ def active(problem: Problem, decs: Floats) -> Bools:
     return np.asarray(decs != np.clip(0, problem.lower, problem.upper))
 
 
-def result_sets(problem: Problem, solutions: Solutions) -> list[SolutionSet]:
+def result_sets(
+    problem: Problem, solutions: Solutions, first: Floats | None = None
+) -> list[SolutionSet]:
     """Return the sets by the problem's own rule, or else by the general one."""
     own = getattr(problem, "own_sets", lambda *_: None)(solutions.decs, solutions.objs)
     if own is None:
-        return equivalent_sets(problem, solutions, problem.set_similarity, 0.02)
+        return equivalent_sets(problem, solutions, problem.set_similarity, 0.02, first)
     return [_set_of(problem, solutions, np.asarray(rows)) for rows in own]
 
 
 def equivalent_sets(
-    problem: Problem, solutions: Solutions, similarity: float, tolerance: float
+    problem: Problem,
+    solutions: Solutions,
+    similarity: float,
+    tolerance: float,
+    first: Floats | None = None,
 ) -> list[SolutionSet]:
     """Group the feasible solutions near the front. The commonest subsets found the groups."""
     if not 0 < similarity <= 1:
