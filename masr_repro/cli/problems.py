@@ -41,6 +41,10 @@ Ignore = Annotated[str | None, Option("--ignore", metavar="A,B", help="Columns t
 DropIncomplete = Annotated[
     bool, Option("--drop-incomplete", help="Leave out rows with a missing value.")
 ]
+Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="A workbook's sheet.")]
+MatchCase = Annotated[
+    bool | None, Option("--match-case/--ignore-case", help="Whether Aa and aa are two classes.")
+]
 
 
 class OwnData(NamedTuple):
@@ -54,6 +58,8 @@ class OwnData(NamedTuple):
     header: bool | None = None
     ignore: str | None = None
     drop_incomplete: bool = False
+    sheet: str | None = None
+    match_case: bool | None = None
 
     def given(self) -> dict[str, Any]:
         """Return the options that the user gave."""

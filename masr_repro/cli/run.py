@@ -58,6 +58,8 @@ def run(
     header: p.Header = None,
     ignore: p.Ignore = None,
     drop_incomplete: p.DropIncomplete = False,
+    sheet: p.Sheet = None,
+    match_case: p.MatchCase = None,
     data_dir: DataFolder = None,
 ) -> None:
     """Run one algorithm on one problem."""
@@ -66,7 +68,18 @@ def run(
 
     _require_writable(out, plot, data, checkpoint)
     point = options.reference_point(reference_point)
-    own = p.OwnData(data, label, encoding, file_format, columns, header, ignore, drop_incomplete)
+    own = p.OwnData(
+        data,
+        label,
+        encoding,
+        file_format,
+        columns,
+        header,
+        ignore,
+        drop_incomplete,
+        sheet,
+        match_case,
+    )
     with _output_to_stderr(), _saving_what_is_left(out, checkpoint):
         method = registry.load_algorithm(algorithm)
         target = p.make_problem(problem, own, dim, sets, data_dir)

@@ -29,7 +29,11 @@ def are_row_numbers(cells: list[str]) -> bool:
 
 def heads_samples(source: Source, cells: list[str]) -> bool:
     """Tell a row that holds the usual heading of the labels, or one that the user named."""
-    wanted = (name for option in ("label", "columns", "ignore") for name in source.wanted(option))
+    wanted = (
+        name
+        for option in ("label", "groups", "columns", "ignore")
+        for name in source.wanted(option)
+    )
     names = {*LABEL_NAMES[:-1], *(fold(name) for name in wanted if not name[:1].isdecimal())}
     return any(fold(cell) in names for cell in cells)
 
@@ -57,6 +61,38 @@ def below_header(source: Source, rows: list[Record]) -> tuple[list[str] | None, 
     if len(samples) < 2:
         raise source.error("has fewer than two samples.")
     return header, samples
+
+
+def has_labels_in_a_row(source: Source, rows: list[Record]) -> bool:
+    """Tell a table with its samples in columns, by a later row that starts with `class` or such."""
+    names = {*LABEL_NAMES[:-1], *map(fold, source.wanted("label"))}
+    firsts = [row.cells[0] for row in rows if row.cells]
+    if len(set(firsts)) < len(firsts) or any(number(cell) is not None for cell in firsts):
+        return False
+    if any(fold(cell) in names for row in rows[:12] for cell in row.cells[1:]):
+        return False
+    # A header's cells all differ, and the labels of a row do not.
+    return any(
+        fold(cells[0]) in names and 2 * len(set(cells[1:])) <= len(cells) - 1
+        for _, cells in rows
+        if len(cells) > 2
+    )
+
+
+def transposed(source: Source, rows: list[Record]) -> list[Record]:
+    """Turn a table's columns into rows, which are then numbered by their column."""
+    width = usual_width(rows)
+    start = next(k for k, row in enumerate(rows) if len(row.cells) == width)
+    source.left_out("as a title or the samples' names", rows[:start])
+    for line, cells in rows[start:]:
+        if len(cells) != width:
+            raise source.error(f"{len(cells)} cells, where {width} are expected.", line)
+    columns = [list(cells) for cells in zip(*(row.cells for row in rows[start:]), strict=True)]
+    names = [cells[0] for cells in columns[1:]]
+    if _has_words(names) and len(set(names)) == len(names):
+        columns[0][0] = "id"  # the corner names the features, and the rest of its row the samples
+    source.notes.append("The samples are in columns, so here lines and columns change places.")
+    return [Record(k, cells) for k, cells in enumerate(columns, 1)]
 
 
 def _has_words(cells: list[str]) -> bool:

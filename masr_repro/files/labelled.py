@@ -1,4 +1,4 @@
-"""Reading a labelled data set: CSV, ARFF and LIBSVM files, and arrays."""
+"""Reading a labelled data set: a table, an ARFF, LIBSVM or .mat file, or arrays."""
 
 import io
 import re
@@ -9,40 +9,49 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..core.errors import InputError
-from .headers import below_header, heads_samples
+from .headers import below_header, has_labels_in_a_row, heads_samples, transposed
+from .matlab import is_mat_file, matlab_variables
 from .reading import Options, Reading, Source, checked
-from .samples import Samples, from_table
+from .sample_tables import from_table
+from .samples import Needs, Samples, from_arrays
 from .text import Record, content, listing, number, records, require_one_decimal_mark
 
+_CLASSES = Needs()
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"\s*@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.*)", re.IGNORECASE)
 
 
-def as_labelled(data: Any, labels: Any, options: Options) -> tuple[Samples, Reading | None]:
+def as_labelled(
+    data: Any, labels: Any, options: Options, needs: Needs = _CLASSES, groups: Any = None
+) -> tuple[Samples, Reading | None]:
     """Return the samples in a file or in arrays, and what was read from a file."""
-    if isinstance(data, str | PathLike):
-        if labels is not None and not isinstance(labels, str | int | np.integer):
-            raise InputError("With a file, `labels` is the heading or the number of their column.")
-        return read_labelled(
-            data, **options if labels is None else options | {"label": str(labels)}
-        )
-    checked(options, has_file=False)
-    return _from_arrays(data, labels), None
-
-
-def read_labelled(path: str | PathLike[str], **options: Unpack[Options]) -> tuple[Samples, Reading]:
-    """Read a data set, telling the format from the content."""
-    source = Source(path, options)
-    readers = {"csv": _csv, "arff": _arff, "libsvm": _libsvm}
-    kind = source.named_format(readers) or _recognised(source)
-    samples = readers[kind](source)
+    if not isinstance(data, str | PathLike):
+        checked(options, has_file=False)
+        return from_arrays(data, labels, groups, needs), None
+    for name, column in (("labels", labels), ("groups", groups)):
+        if column is not None and not isinstance(column, str | int | np.integer):
+            raise InputError(f"With a file, `{name}` is the heading or the number of their column.")
+    source = Source(data, options if labels is None else options | {"label": str(labels)})
+    if groups is not None:
+        source.options["groups"] = str(groups)
+    kind = source.named_format(_READERS) or _recognised(source)
+    samples = _READERS[kind](source, needs)
     count, features = samples.features.shape
     sizes = {"samples": count, "features": features, "classes": samples.classes}
     notes = tuple(source.notes)
-    return samples, Reading(str(path), kind, **sizes, label=samples.label, notes=notes)
+    return samples, Reading(str(data), kind, **sizes, label=samples.label, notes=notes)
+
+
+def read_labelled(path: str | PathLike[str], **options: Unpack[Options]) -> tuple[Samples, Reading]:
+    """Read a data set of classes, telling the format from the content."""
+    samples, reading = as_labelled(path, None, options)
+    assert reading
+    return samples, reading
 
 
 def _recognised(source: Source) -> str:
+    if is_mat_file(source):
+        return "mat"
     lines = [line for _, line in content(source.lines[:1000])[:50]]
     if any(re.match(r"(?i)\s*@(relation|attribute)\s", line) for line in lines):
         return "arff"
@@ -54,18 +63,21 @@ def _recognised(source: Source) -> str:
     return "libsvm" if 2 * pairs > len(lines) else "csv"
 
 
-def _csv(source: Source) -> Samples:
+def _csv(source: Source, needs: Needs) -> Samples:
     is_header = partial(heads_samples, source)
     rows = records(source.path, source.lines, tell=source.warn, is_header=is_header)
     rows = [Record(line, list(map(_unquoted, cells))) for line, cells in rows]
-    return from_table(source, *below_header(source, rows))
+    named = source.named_format(_READERS)
+    if named == "transposed" or (not named and has_labels_in_a_row(source, rows)):
+        rows = transposed(source, rows)
+    return from_table(source, needs, *below_header(source, rows))
 
 
-def _arff(source: Source) -> Samples:
+def _arff(source: Source, needs: Needs) -> Samples:
     """SciPy reads the declarations. It cannot read sparse rows, strings or accents, so we do."""
     from scipy.io import arff
 
-    source.takes("label", "columns", "ignore", "drop_incomplete")
+    source.takes("label", "groups", "columns", "ignore", "drop_incomplete", "match_case")
     lines = [(n, line.strip()) for n, line in enumerate(source.lines, 1)]
     lines = [(n, line) for n, line in lines if line and not line.startswith("%")]
     start = next((k for k, (_, line) in enumerate(lines) if line.lower().startswith("@data")), 0)
@@ -82,8 +94,13 @@ def _arff(source: Source) -> Samples:
     defaults = [_unquoted(each[0].strip()) if each else "0" for each in values]
     source.require_memory(f"{len(defaults):,} attributes", 50.0 * len(lines) * len(defaults))
     rows = [Record(n, _arff_cells(source, n, line, defaults)) for n, line in lines[start + 1 :]]
-    nominal = {k for k, each in enumerate(values) if each}
-    return from_table(source, [_unquoted(found[1]) for found in declared], rows, nominal)
+    header = [_unquoted(found[1]) for found in declared]
+    nominal = {
+        heading: [_unquoted(each.strip()) for each in categories]
+        for heading, categories in zip(header, values, strict=True)
+        if categories
+    }
+    return from_table(source, needs, header, rows, nominal)
 
 
 def _arff_cells(source: Source, line: int, text: str, defaults: list[str]) -> list[str]:
@@ -105,9 +122,11 @@ def _unquoted(cell: str) -> str:
     return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] in "'\"" else cell
 
 
-def _libsvm(source: Source) -> Samples:
+def _libsvm(source: Source, needs: Needs) -> Samples:
     from sklearn.datasets import load_svmlight_file
 
+    if "groups" in source.options:
+        raise source.error("is a LIBSVM file, which has no column of groups. Save it as a table.")
     source.takes("columns", "ignore")
     lines = [(n, text.partition("#")[0].strip()) for n, text in content(source.lines)]
     for line, text in lines:
@@ -125,30 +144,57 @@ def _libsvm(source: Source) -> Samples:
     source.require_memory(f"{width:,} features", (32.0 * count + 400) * width)
     first = 0 if re.search(r"\s0+:", clean) else 1
     indices = [str(first + k) for k in range(width)]
-    ignored = source.columns("ignore", indices, width)
-    kept = source.columns("columns", indices, width) or range(width)
+    columns = _kept_features(source, indices)
+    names = [f"feature {indices[k]}" for k in columns]
+    return Samples.of(features.toarray()[:, columns], labels, names, needs.task)
+
+
+def _mat(source: Source, needs: Needs) -> Samples:
+    """Read the variables X and Y, as scikit-feature's files have them."""
+    source.takes("columns", "ignore", "drop_incomplete", "label", "groups")
+    variables = matlab_variables(source)
+    named = {option: source.wanted(option) for option in ("label", "groups")}
+    spelt = {name.casefold(): name for name in variables} | {name: name for name in variables}
+    wanted = ["X", *(named["label"] or ["Y"]), *named["groups"]]
+    found = [spelt.get(name) or spelt.get(name.casefold()) for name in wanted]
+    if None in found:
+        raise source.error(
+            f"has no variable {wanted[found.index(None)]}, but {listing('variable', variables)}. "
+            "Save the features as X and the labels as Y, or name the labels with --label."
+        )
+    features, labels, *groups = (variables[str(name)] for name in found)
+    if features.ndim != 2 or features.dtype.kind not in "iufb":
+        raise source.error(f"must have a matrix of real numbers in {found[0]}.")
+    labels, *groups = (each.squeeze() for each in (labels, *groups))
+    if features.shape[0] != labels.size == features.shape[1]:
+        features = features.T
+        source.notes.append(f"The samples are in the columns of {found[0]}.")
+    columns = _kept_features(source, [str(k + 1) for k in range(features.shape[1])])
+    features, rows = features[:, columns], np.arange(len(features))
+    if source.options.get("drop_incomplete") and labels.shape == rows.shape:
+        gaps = np.isnan(features).any(axis=1) | (labels != labels)
+        if gaps.any():
+            source.notes.append(f"Left out as incomplete: {listing('sample', rows[gaps] + 1)}.")
+        features, labels, rows, *groups = (a[~gaps] for a in (features, labels, rows, *groups))
+    try:
+        samples = from_arrays(features, labels, groups[0] if groups else None, needs)
+    except InputError as error:
+        raise source.error(f"cannot be used. Counting from 0: {error}") from None
+    source.notes.append(f"The features are in {found[0]}, and the labels in {found[1]}.")
+    names = [f"feature {k + 1}" for k in columns]
+    places = (rows + 1).tolist()
+    return samples._replace(feature_names=names, origins=list(enumerate(names)), places=places)
+
+
+def _kept_features(source: Source, indices: list[str]) -> list[int]:
+    """Return the features that the options leave, in a format that knows them by number alone."""
+    ignored = source.columns("ignore", indices, len(indices))
+    kept = source.columns("columns", indices, len(indices)) or range(len(indices))
     if not (columns := [k for k in kept if k not in ignored]):
         raise source.error("has no feature left.")
-    if left := sorted(set(range(width)) - set(columns)):
+    if left := sorted(set(range(len(indices))) - set(columns)):
         source.notes.append(f"Left out as asked: {listing('feature', (indices[k] for k in left))}.")
-    names = [f"feature {indices[k]}" for k in columns]
-    return Samples.of(features.toarray()[:, columns], labels, names)
+    return columns
 
 
-def _from_arrays(data: Any, labels: Any) -> Samples:
-    try:
-        features = np.array(data.toarray() if hasattr(data, "toarray") else data, np.float64)
-    except (TypeError, ValueError):
-        raise InputError("The features must be a file's path or an array of numbers.") from None
-    if features.ndim != 2 or not features.size or np.shape(labels) != (len(features),):
-        raise InputError(
-            f"Features of shape {features.shape} and labels of shape {np.shape(labels)} do not "
-            "go together. Give one row and one label a sample."
-        )
-    for row, column in np.argwhere(~np.isfinite(features))[:1]:
-        raise InputError(f"Feature {column} of sample {row} is {features[row, column]}.")
-    for row, label in enumerate(labels):
-        if label is None or str(label) in ("nan", "<NA>"):
-            raise InputError(f"The label of sample {row} is missing.")
-    headings = getattr(data, "columns", [f"x{k}" for k in range(features.shape[1])])
-    return Samples.of(features, labels, list(map(str, headings)))
+_READERS = {"csv": _csv, "transposed": _csv, "arff": _arff, "libsvm": _libsvm, "mat": _mat}

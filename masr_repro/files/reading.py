@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict
@@ -29,6 +30,8 @@ class Options(TypedDict, total=False):
 
     #: The file's encoding, if it is neither UTF-8 nor UTF-16.
     encoding: str | None
+    #: A workbook's sheet, if several are filled.
+    sheet: str | None
     #: The format, where the file's ending and content leave a doubt.
     format: str | None
     #: Whether the first row is a header.
@@ -41,6 +44,8 @@ class Options(TypedDict, total=False):
     ignore: Columns | None
     #: Whether to leave out the rows that lack a value.
     drop_incomplete: bool
+    #: Whether classes and categories that differ only in letter case are different.
+    match_case: bool | None
 
 
 class ReadWarning(UserWarning):
@@ -98,9 +103,13 @@ class Source:
 
     def __init__(self, path: str | PathLike[str], options: Options) -> None:
         self.path, self.options = path, checked(options, has_file=True)
-        self.lines = read_lines(path, options.get("encoding"))
         self.ending = Path(re.sub(r"\.(gz|bz2|xz)$", "", str(path).lower())).suffix
         self.notes: list[str] = []
+
+    @cached_property
+    def lines(self) -> list[str]:
+        """The file's text."""
+        return read_lines(self.path, self.options.get("encoding"), self.options.get("sheet"))
 
     def named_format(self, known: Iterable[str]) -> str | None:
         """Return the format that the user named, if any."""
@@ -109,7 +118,7 @@ class Source:
 
     def takes(self, *options: str) -> None:
         """Say which of the given options mean nothing in this file's format."""
-        for name in sorted(self.options.keys() - {"encoding", "format", *options}):
+        for name in sorted(self.options.keys() - {"encoding", "sheet", "format", *options}):
             self.warn(f"--{name.replace('_', '-')} has no effect on a file of this format.")
 
     def error(self, text: str, line: int | None = None) -> InputError:
@@ -133,7 +142,7 @@ class Source:
     def wanted(self, option: str) -> list[str]:
         """Return the columns that an option lists, as the user spelled them."""
         given = self.options.get(option, [])
-        if isinstance(given, str) and option != "label":
+        if isinstance(given, str) and option not in ("label", "groups"):
             return [name.strip() for name in given.split(",") if name.strip()]
         return list(map(str, [given] if isinstance(given, str | int) else given))
 

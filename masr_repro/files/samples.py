@@ -1,252 +1,166 @@
-"""From a table's cells to features and labels: which column is what."""
+"""A labelled data set, and how arrays and data frames become one."""
 
-import math
-import re
-from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints
-from ..core.errors import InputError, fold
-from .headers import LABEL_NAMES, MISSING, are_row_numbers, names_rows, usual_width
-from .reading import Source, shown
-from .text import Record, listing, number, require_one_decimal_mark
+from ..core.arrays import Floats
+from ..core.errors import InputError
 
-_MOST_CATEGORIES = 100
+MOST_CATEGORIES = 100
+
+
+class Needs(NamedTuple):
+    """What a problem asks of a data set."""
+
+    #: "classification", "regression", or None for whichever the labels suggest.
+    task: str | None = "classification"
+    #: Whether a feature's missing values may stay, as NaN.
+    takes_missing: bool = False
+    #: Whether it can keep groups of samples whole.
+    takes_groups: bool = False
 
 
 class Samples(NamedTuple):
-    """A labelled data set. Its classes count from 0, in the order of their labels."""
+    """A labelled data set, with one sample per row."""
 
     features: Floats
-    labels: Ints
-    classes: int
+    #: Classes from 0, in the order of `class_names`; or the values of a quantity.
+    labels: Any
+    #: The labels as they were given, or None for a quantity.
+    class_names: Any
     feature_names: list[str]
+    #: The column that each feature comes from, by any number that tells columns apart, and by name.
+    origins: list[tuple[int, str]]
     #: Each sample's place in its file, from 1, counting those that were left out.
     places: Sequence[int]
     #: The heading or the number of the labels' column.
     label: str | None = None
+    groups: Any = None
+
+    @property
+    def classes(self) -> int | None:
+        """The number of classes, or None for a quantity."""
+        return None if self.class_names is None else len(self.class_names)
 
     @classmethod
-    def of(cls, features: Floats, labels: Any, names: list[str], where: str = "") -> "Samples":
-        """Number the classes, and refuse labels that are none."""
+    def of(
+        cls, features: Floats, labels: Any, names: list[str], task: str | None, where: str = ""
+    ) -> "Samples":
+        """Take the labels for classes or a quantity, and refuse labels that are neither."""
         try:
-            classes, numbers = np.unique(labels, return_inverse=True)
+            values, numbers, counts = np.unique(labels, return_inverse=True, return_counts=True)
         except TypeError:
             raise InputError("The labels must be all numbers or all text.") from None
-        if not 2 <= len(classes) <= max(2, len(features) // 2):
+        values = np.array(values.tolist())  # numbers, even if they came as objects
+        numeric = values.dtype.kind in "iufb"
+        advice = "Name another column with --label." if where else "Are these the labels?"
+        rest = names, list(enumerate(names)), range(1, len(features) + 1)
+        if task == "regression" or (task is None and numeric and _is_quantity(values, counts)):
+            if not numeric or len(values) < 2 or not np.isfinite(values).all():
+                raise InputError(f"Regression needs finite numbers that vary{where}. {advice}")
+            return cls(features, values[numbers].astype(np.float64), None, *rest)
+        if not 2 <= len(values) <= max(2, len(features) // 2):
             raise InputError(
-                f"The {len(features)} samples have {len(classes)} distinct labels{where}. "
-                "Classification needs at least two classes, of several samples each. "
-                + ("Name another column with --label." if where else "Are these the labels?")
+                f"The {len(features)} samples have {len(values)} distinct labels{where}. "
+                f"Classification needs more than one class, of several samples each. {advice}"
             )
-        return cls(features, numbers, len(classes), names, range(1, len(features) + 1))
+        return cls(features, numbers, values, *rest)
 
 
-class _Column:
-    """A column's cells: numbers, words and missing values."""
-
-    def __init__(self, heading: str, cells: Sequence[str], nominal: bool) -> None:
-        self.heading, self.cells, self.nominal = heading, cells, nominal
-        self._values = {cell: number(cell) for cell in set(cells)}
-        others = {cell for cell, value in self._values.items() if value is None}
-        self.numeric = len(others) < len(self._values)
-        marks = MISSING | {"-", "."} if self.numeric and not nominal else MISSING
-        self.missing = {cell for cell in others if cell.casefold() in marks}
-        self.words = others - self.missing
-        self.counts = Counter(self.keys())
-
-    def keys(self) -> list[Any]:
-        """Return what tells the values apart: `1.0` is `1`, and letter case does not count."""
-        cells = (cell for cell in self.cells if cell not in self.missing)
-        return [cell.casefold() if self.words else self._values[cell] for cell in cells]
-
-    def within(self, rows: list[int]) -> "_Column":
-        """Return some rows of the column."""
-        return _Column(self.heading, [self.cells[i] for i in rows], self.nominal)
-
-    @property
-    def repeats(self) -> bool:
-        """Whether the values are few enough for classes or categories."""
-        return len(self.counts) <= max(2, len(self.cells) // 2)
-
-    @property
-    def measured(self) -> bool:
-        """Whether it holds many different numbers, some of them once only."""
-        many = len(self.counts) > min(30, max(10, math.sqrt(len(self.cells))))
-        rare = not self.nominal and not self.words and 1 in self.counts.values()
-        return not self.repeats or (many and rare)
+def _is_quantity(values: Any, counts: Any) -> bool:
+    """Tell numbers that are too many, too finely graded or too rare to be the codes of classes."""
+    if len(values) > max(2, counts.sum() // 2):
+        return True
+    if len(values) > 20 and counts.max() >= 10 * counts.min():
+        return True
+    return len(values) > 10 and bool(counts.min() == 1 or (values % 1).any())
 
 
-def from_table(
-    source: Source, header: list[str] | None, rows: list[Record], nominal: Collection[int] = ()
-) -> Samples:
-    """Make samples of some rows. The file declares that the `nominal` columns hold categories."""
-    width, drop = len(header or ()) or usual_width(rows), source.options.get("drop_incomplete")
-    for line, cells in rows:
-        if len(cells) > width or (len(cells) < width and not drop):
-            advice = " Mend it, or pass --drop-incomplete." * (len(cells) < width)
-            raise source.error(f"{len(cells)} cells, where {width} are expected.{advice}", line)
-    table = zip(*(cells + [""] * (width - len(cells)) for _, cells in rows), strict=True)
-    columns = [
-        _Column((header and header[k]) or str(k + 1), cells, k in nominal)
-        for k, cells in enumerate(table)
-    ]
-    label, features = _roles(source, header, columns)
-    kept = _complete(source, rows, [label, *features])
-    if len(kept) < len(rows):
-        rows = [rows[i] for i in kept]
-        label, *features = (column.within(kept) for column in (label, *features))
-    lines = [row.line for row in rows]
-    numeric = (each.cells for each in features if not each.words)
-    require_one_decimal_mark(source.path, (x for c in numeric for x in zip(lines, c, strict=True)))
-    encoded = [(column, _categories(source, rows, column)) for column in features]
-    names = [_name(header, column, each) for column, kinds in encoded for each in kinds or [""]]
-    source.require_memory(f"{len(names):,} features", 32.0 * len(kept) * len(names))
-    values: list[Any] = []
-    for column, kinds in encoded:
-        keys = np.array(column.keys())
-        values += [keys == each.casefold() for each in kinds] or [keys]
-    if words := [shown(column.heading) for column, kinds in encoded if kinds]:
-        source.notes.append(f"Categories became features of 0 and 1: {listing('column', words)}.")
-    where = f" in column {shown(label.heading)} of {source.path}"
-    samples = Samples.of(np.array(values, np.float64).T.copy(), label.keys(), names, where)
-    if lone := [repr(key) for key, count in label.counts.items() if count == 1]:
-        source.notes.append(f"One sample alone has the {listing('label', lone)}.")
-    return samples._replace(places=[i + 1 for i in kept], label=label.heading)
+def indicators(name: str, cells: Sequence[Any], categories: list[Any]) -> list[tuple[str, Floats]]:
+    """Name and make a feature of 0 and 1 for each category, or one for two. None is missing."""
+    values = np.array(cells, object)
+    missing = np.array([cell is None for cell in cells])
+    kept = categories[1:] if len(categories) == 2 else categories
+    return [(f"{name}={each}", np.where(missing, np.nan, values == each)) for each in kept]
 
 
-def _roles(
-    source: Source, header: list[str] | None, columns: list[_Column]
-) -> tuple[_Column, list[_Column]]:
-    """Return the column of the labels and those of the features, and note the others."""
-    named, chosen, ignored = (
-        [columns[k] for k in source.columns(option, header, len(columns))]
-        for option in ("label", "columns", "ignore")
-    )
-    if len(named) > 1:
-        raise source.error("can have only one column of labels.")
-    free = [c for c in columns if c not in ignored and (c.counts or fold(c.heading) in LABEL_NAMES)]
-    if not free:
-        raise source.error("has no column left.")
-    label = named[0] if named else _label(source, free)
-    used = set(chosen or columns) - {label, *ignored}
-    features = [each for each in chosen or columns if each in used]
-    asked = [each for each in columns if each is not label and each not in used]
-    empty = [each for each in features if not each.counts]
-    numbering = [
-        column
-        for k, column in enumerate(columns)
-        if column in used and not chosen and _numbers_rows(header, k, column, len(features))
-    ]
-    for tell, why, group in (
-        (source.notes.append, "as asked", asked),
-        (source.warn, "as empty", empty),
-        (source.warn, "as the rows' numbers or names (--columns keeps any)", numbering),
-    ):
-        if group:
-            tell(f"Left out {why}: {listing('column', (shown(c.heading) for c in group))}.")
-    used -= {*empty, *numbering}
-    if not (features := [each for each in features if each in used]):
-        raise source.error("has no column of features beside the labels.")
-    return label, features
-
-
-def _numbers_rows(header: list[str] | None, k: int, column: _Column, features: int) -> bool:
-    if header and names_rows(header[k]):
-        return bool(column.counts)
-    if len(column.counts) < max(8, len(column.cells)) or features == 1:
-        return False
-    called_id = re.search(r"[_ .](id|Id|ID)$|[a-z](Id|ID)$", column.heading)
-    return bool(called_id) or (k == 0 and are_row_numbers(list(column.cells)))
-
-
-def _label(source: Source, columns: list[_Column]) -> _Column:
-    """Find the labels where the user named none, or refuse if they may be in two places."""
-    called = {fold(column.heading): column for column in reversed(columns)}
-    last, y = columns[-1], called.get("y")
-    for name in LABEL_NAMES[:-1]:
-        if name in called:
-            return called[name]
-    coordinate = y and not y.words and called.get("x") in columns[: columns.index(y)]
-    if y and (y is last or (y.repeats and (not coordinate or last.measured))):
-        return y
-    worded = [column for column in columns if column.words and not column.measured]
-    nominal = [column for column in columns if column.nominal]
-    if len(nominal) == 1 and last.measured:
-        source.notes.append("That is the only nominal attribute; --label names another.")
-        return nominal[0]
-    rivals, why = [], "is not the only one that may hold them"
-    if last.measured:
-        rivals = [column for column in columns if len(column.counts) > 1 and not column.measured]
-        rivals = sorted(rivals, key=lambda column: len(column.counts))[:3]
-        why = f"has {len(last.counts):,} different values in {len(last.cells):,} samples"
-    elif y and y.repeats:
-        rivals = [y]
-    elif len(last.counts) > 2 and not (last.nominal or last.words):
-        rivals = nominal or (worded if worded == columns[:1] else [])
-    if rivals or last.measured:
-        others = listing("column", (shown(each.heading) for each in rivals))
-        raise source.error(
-            f"does not say where the labels are. Its last column, {shown(last.heading)}, {why}. "
-            f"Name the right one with --label{f', and consider {others}' if rivals else ''}."
+def from_arrays(data: Any, labels: Any, groups: Any, needs: Needs) -> Samples:
+    """Make samples of an array or a data frame. A frame's columns of text become categories."""
+    if isinstance(groups, str):
+        if groups not in getattr(data, "columns", ()):
+            raise InputError(f"The data have no column {groups!r}. Give one group a sample.")
+        groups, data = data[groups], data[[each for each in data.columns if each != groups]]
+    features, names, origins = _features(data)
+    labels = _one_a_sample("label", labels, features.shape)
+    faults = np.isinf(features) if needs.takes_missing else ~np.isfinite(features)
+    for row, column in np.argwhere(faults)[:1]:
+        advice = " Leave such samples out, or use an estimator that takes missing values (NaN)."
+        raise InputError(
+            f"Feature {column} of sample {row} is {features[row, column]}."
+            + (advice if np.isnan(features[row, column]) else "")
         )
-    source.notes.append("That is the last column; --label names another.")
-    return last
+    groups = None if groups is None else _one_a_sample("group", groups, features.shape)
+    return Samples.of(features, labels, names, needs.task)._replace(origins=origins, groups=groups)
 
 
-def _complete(source: Source, rows: list[Record], columns: list[_Column]) -> list[int]:
-    """Return the rows that have a value in each of some columns."""
-    gaps: dict[int, _Column] = {}
-    for column in (each for each in reversed(columns) if each.missing):
-        gaps |= {i: column for i, cell in enumerate(column.cells) if cell in column.missing}
-    if gaps and not source.options.get("drop_incomplete"):
-        column = gaps[first := min(gaps)]
-        raise source.error(
-            f"{column.cells[first]!r} in column {shown(column.heading)} is a missing value. Pass "
-            f"--drop-incomplete to leave out such rows ({len(gaps):,} of {len(rows):,})"
-            ", or leave out columns with --ignore.",
-            rows[first].line,
+def _features(data: Any) -> tuple[Floats, list[str], list[tuple[int, str]]]:
+    try:
+        features = np.array(data.toarray() if hasattr(data, "toarray") else data, np.float64)
+    except (TypeError, ValueError):
+        if not hasattr(data, "columns"):
+            raise InputError(
+                "The features must be a file's path, a data frame or an array of numbers."
+            ) from None
+        return _features_of_frame(data)
+    width = features.shape[1] if features.ndim == 2 else 0
+    names = list(map(str, getattr(data, "columns", [f"x{k}" for k in range(width)])))
+    return features, names, list(enumerate(names))
+
+
+def _features_of_frame(frame: Any) -> tuple[Floats, list[str], list[tuple[int, str]]]:
+    import pandas
+
+    if not isinstance(frame, pandas.DataFrame):
+        frame = pandas.DataFrame({name: list(frame[name]) for name in frame.columns})
+    features, origins = [], []
+    for k, (heading, column) in enumerate(frame.items()):
+        encoded = _encoded(str(heading), column.astype(object).where(column.notna(), None).tolist())
+        features += encoded
+        origins += [(k, str(heading))] * len(encoded)
+    names, values = zip(*features, strict=True)
+    return np.column_stack(values), list(names), origins
+
+
+def _encoded(name: str, cells: list[Any]) -> list[tuple[str, Floats]]:
+    try:
+        return [(name, np.array(cells, np.float64))]
+    except (TypeError, ValueError):
+        texts = [None if cell is None else str(cell) for cell in cells]
+    categories = sorted({each for each in texts if each is not None}, key=alphabetical)
+    if len(categories) > min(MOST_CATEGORIES, max(2, len(cells) // 2)):
+        raise InputError(
+            f"Column {name!r} does not hold numbers alone, and its {len(categories):,} values are "
+            "too many for categories. Mend it, or leave it out."
         )
-    if len(gaps) == len(rows):
-        worst = min(columns, key=lambda each: each.counts.total())
-        raise source.error(
-            f"has a missing value in every row, most often in column {shown(worst.heading)}. "
-            "Leave out columns with --ignore."
+    return indicators(name, texts, categories)
+
+
+def alphabetical(word: str) -> tuple[str, str]:
+    """Return what words are sorted by."""
+    return word.casefold(), word
+
+
+def _one_a_sample(what: str, given: Any, shape: tuple[int, ...]) -> Any:
+    values = np.asarray(given)
+    values = values[:, 0] if values.shape[1:] == (1,) else values
+    if len(shape) != 2 or 0 in shape or values.shape != shape[:1]:
+        raise InputError(
+            f"Features of shape {shape} and {what}s of shape {np.shape(given)} do not go "
+            f"together. Give one row and one {what} a sample."
         )
-    source.left_out("as incomplete", [rows[i] for i in sorted(gaps)])
-    return [i for i in range(len(rows)) if i not in gaps]
-
-
-def _categories(source: Source, rows: list[Record], column: _Column) -> list[str]:
-    """Return the categories that each become a feature: none for numbers, and one of two."""
-    if not column.words:
-        return []
-    counts, total = column.counts, column.counts.total()
-    # Numbers may be categories beside words, as in 2, 3, 4 and `more`, but a stray word is a flaw.
-    worded = sum(counts[key] for key in set(map(str.casefold, column.words)))
-    few = len(counts) <= min(10, total // 4) and 5 * worded >= total
-    mixed = column.numeric and (not few or any(cell[0] in "#<>" for cell in column.words))
-    if not column.nominal and (mixed or not column.repeats or len(counts) > _MOST_CATEGORIES):
-        first = next(i for i, cell in enumerate(column.cells) if cell in column.words)
-        name = shown(column.heading)
-        what = (
-            ""
-            if mixed
-            else f", and the column's {len(counts):,} values are too many for categories"
-        )
-        raise source.error(
-            f"{column.cells[first]!r:.60} in column {name} is not a number{what}. Mend it, or "
-            f"pass --ignore {name}, or --label {name} if that holds the labels.",
-            rows[first].line,
-        )
-    spelling = {cell.casefold(): cell for cell in reversed(column.cells)}
-    categories = [spelling[key] for key in sorted(spelling)]
-    return categories[1:] if len(categories) == 2 else categories
-
-
-def _name(header: list[str] | None, column: _Column, category: str) -> str:
-    name = column.heading if header else f"column {column.heading}"
-    return f"{name}={category}" if category else name
+    for row, value in enumerate(values):
+        if value is None or str(value) in ("nan", "<NA>"):
+            raise InputError(f"The {what} of sample {row} is missing.")
+    return values

@@ -17,16 +17,17 @@ class InstanceSelection(BinaryProblem):
     Parameters
     ----------
     data
-        A CSV, ARFF or LIBSVM file, or an (n, features) array. Each feature is scaled to [0, 1].
+        A data file, or an (n, features) array or data frame. Each feature is scaled to [0, 1].
     labels
         For an array, the n labels. For a file, their column's heading, or its number from 1: by
         default one called label, class, target or y, or else the last.
     **options
-        `encoding`, `format`, `header`, `columns`, `ignore` and `drop_incomplete` settle how a file
-        is read. The attribute `read` tells what was found.
+        `encoding`, `sheet`, `format`, `header`, `columns`, `ignore`, `drop_incomplete` and
+        `match_case` settle how a file is read. The attribute `read` tells what was found.
     """
 
     row_by_row = True
+    objective_names = "share of samples chosen", "error on the others"
 
     def __init__(
         self, data: Any, labels: Any = None, *, name: str = "IS", **options: Unpack[Options]
