@@ -53,6 +53,21 @@ def result_sets(
     return [_set_of(problem, solutions, np.asarray(rows)) for rows in own]
 
 
+def listed_sets(
+    problem: Problem, solutions: Solutions, decs: Floats, objs: Floats
+) -> list[SolutionSet]:
+    """Make a set of each solution that `Problem.own_sets` lists, and of its copies."""
+    sets = []
+    for dec, obj in zip(decs, objs, strict=True):
+        rows = np.flatnonzero((solutions.decs == dec).all(axis=1))
+        size = max(1, len(rows))
+        variables = tuple(np.flatnonzero(active(problem, dec)).tolist())
+        names = tuple(problem.variable_name(j) for j in variables)
+        copies = np.tile(dec, (size, 1)), np.tile(obj, (size, 1))
+        sets.append(SolutionSet(variables, names, size, rows, *copies, np.array([obj])))
+    return sets
+
+
 def equivalent_sets(
     problem: Problem,
     solutions: Solutions,
