@@ -2,8 +2,10 @@
 
 import errno
 import random
+import shutil
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -131,6 +133,8 @@ class Reversed(Uneven):
         ({"algorithm": Uneven(most=8)}, "setting most is '7' there and '8' here"),
         ({"algorithm": Reversed()}, "batch 0 was of other solutions"),
         ({"problem": problem_of(name="other")}, "problem is 'mine' there and 'other' here"),
+        ({"start": np.ones(6)}, "start is None there"),
+        ({"problem": problem_of(maximize=[False, True])}, "maximize is None there"),
         ({"problem": problem_of(dim=7)}, "D is 6 there and 7 here"),
         ({"problem": problem_of(upper=3)}, "bounds and kinds"),
         ({"problem": problem_of(kinds="integer")}, "bounds and kinds"),
@@ -166,13 +170,16 @@ def test_a_change_that_only_later_solutions_show_is_refused(path):
         (b"\x80\x04\xff\xfe", "does not start as a checkpoint"),
         (b"[1]", "does not start as a checkpoint"),
         (b"\n", "does not start as a checkpoint"),
-        (b'{"masr-repro checkpoint": 2}', "format 2, which needs a later"),
+        (b'{"masr-repro checkpoint": 3}', "format 3, which needs a later"),
+        (b'{"masr-repro checkpoint": 2, "D": null}', "first line is damaged"),
     ],
 )
 def test_any_other_file_is_refused_and_left_alone(path, content, cause):
     path.write_bytes(content)
     with pytest.raises(mr.InputError, match=cause):
         mr.minimize(problem_of(Counted(0)), checkpoint=path, **SMALL)
+    with pytest.raises(mr.InputError, match=cause):
+        mr.read_checkpoint(path)
     assert path.read_bytes() == content
 
 
@@ -216,6 +223,115 @@ def test_a_noisy_function_resumes_with_a_warning(path):
     first = mr.minimize(problem, checkpoint=path, **SMALL)
     with pytest.warns(UserWarning, match="cannot be checked"):
         assert_same(mr.minimize(problem, checkpoint=path, **SMALL), first)
+
+
+@pytest.mark.parametrize("chance", [0.5, 0.05])
+def test_coarse_noise_is_not_taken_for_another_problem(path, chance):
+    noise = np.random.default_rng(1)
+    problem = problem_of(lambda x: two(x) + 0.1 * (noise.random((len(x), 1)) < chance))
+    request = {"algorithm": Uneven(), "checkpoint": path, "pop_size": 5, "max_evaluations": 10}
+    with pytest.warns(UserWarning, match="cannot be checked"):  # noqa: PT031
+        for seed in range(40):
+            first = mr.minimize(problem, seed=seed, **request)
+            assert_same(mr.minimize(problem, seed=seed, **request), first)
+            path.unlink()
+
+
+def test_a_passing_failure_does_not_stop_a_resume_with_penalties(path):
+    def run(function):
+        return mr.minimize(problem_of(function), checkpoint=path, on_failure="penalise", **SMALL)
+
+    calls = iter(range(99))
+    expected = run(two)
+    assert_same(run(lambda x: two(x) if next(calls) % 3 == 2 else 1 / 0), expected)
+    with pytest.raises(mr.InputError, match=r"no licence.*has values"):
+        run(Counted(0))
+
+
+def test_a_second_run_on_one_file_is_refused(path, tmp_path):
+    def intrude(generation):
+        before = path.read_bytes()
+        (link := tmp_path / f"link{generation.number}").hardlink_to(path)
+        for name in path, link:
+            with pytest.raises(mr.InputError, match="Another run is using"):
+                mr.minimize(problem_of(Counted(0)), checkpoint=name, **SMALL)
+        link.unlink()
+        assert path.read_bytes() == before
+        assert len(mr.read_checkpoint(path).objs) == generation.evaluations
+
+    first = mr.minimize(problem_of(), checkpoint=path, callback=intrude, **SMALL)
+    assert_same(mr.minimize(problem_of(Counted(CHECKS)), checkpoint=path, **SMALL), first)
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("vectorized", [True, False])
+def test_a_checkpoint_holds_every_solution_with_its_values(path, vectorized):
+    seen = []
+    problem = problem_of(
+        lambda x: seen.append(x) or two(x),
+        constraints=lambda x: x[..., :1],
+        vectorized=vectorized,
+        maximize=[True, False],
+    )
+    mr.minimize(problem, "MP-MMEA", checkpoint=path, **SMALL)
+    stored = mr.read_checkpoint(path)
+    assert np.array_equal(stored.decs, np.vstack(seen))
+    assert np.array_equal(stored.objs, two(stored.decs))
+    assert np.array_equal(stored.cons, stored.decs[:, :1])
+    assert stored.settings["algorithm"] == "MP-MMEA"
+
+
+def test_sparse_solutions_take_little_room(path):
+    class Sparse(mr.Algorithm):
+        def search(self, run):
+            yield run.evaluate(run.stream.rand(50, 5000) * (run.stream.rand(50, 5000) < 0.002))
+
+    mr.minimize(problem_of(dim=5000), Sparse(), checkpoint=path, pop_size=50, max_evaluations=50)
+    assert path.stat().st_size < 50 * 250  # ten values each; whole, a solution has 40,000 bytes
+
+
+@dataclass(frozen=True, kw_only=True)
+class Revised(Uneven):
+    name, revision = "Uneven", 2
+    most: int = 9
+    newer: bool = False
+
+
+class Reachable(Revised):
+    name = "Uneven"
+
+    def at_revision(self, revision):
+        return self.with_settings({"most": 7}) if revision == 1 else self
+
+
+def test_an_earlier_revision_resumes_if_settings_reach_it_and_else_is_a_start(path):
+    expected = mr.minimize(problem_of(), Uneven(), **SMALL)
+    mr.minimize(problem_of(), Uneven(), checkpoint=path, callback=lambda g: g.number > 9, **SMALL)
+    before = path.read_bytes()
+    with pytest.raises(mr.InputError, match=rf"revision 1 of Uneven.*--start.*{mr.__version__}"):
+        mr.minimize(problem_of(), Revised(), checkpoint=path, **SMALL)
+    started = mr.minimize(problem_of(), Revised(), start=path, pop_size=20, max_evaluations=20)
+    assert (started.objs.min(axis=0) == mr.read_checkpoint(path).objs.min(axis=0)).all()
+    assert path.read_bytes() == before
+    with pytest.warns(UserWarning, match="revision 1 of Uneven, so this run goes on"):
+        assert_same(mr.minimize(problem_of(), Reachable(), checkpoint=path, **SMALL), expected)
+
+
+def test_a_released_file_that_cannot_resume_names_its_release_and_stays_readable(path):
+    class Later(mr.Scout):
+        name, revision = "Scout", 99
+
+    released = Path(__file__).parent / "stores" / "8dc666f" / "checkpoints" / "Scout.cut"
+    shutil.copy(released, path)
+    with pytest.raises(mr.InputError, match=r"revision 1 of Scout.*8dc666f"):
+        mr.minimize(problem_of(), Later(), checkpoint=path, **SMALL)
+    with pytest.raises(mr.InputError, match="holds no variables"):
+        mr.minimize(problem_of(), start=path, **SMALL)
+    assert path.read_bytes() == released.read_bytes()
+    stored = mr.read_checkpoint(path)
+    assert len(stored.objs) > 100
+    assert np.isfinite(stored.objs).all()
+    assert np.isnan(stored.decs).all()
 
 
 def test_our_own_problems_resume_too(path):

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from typing import Protocol
 
 import numpy as np
 
@@ -12,9 +13,18 @@ from ..problems.problem import Problem
 from ..progress import Advance
 from .checkpoint import Checkpoint
 from .guard import Guard, Part, Piece
-from .spread import Spread
 
 _TRIES = 50  # random solutions to try, if no other has shown how many objectives there are
+
+
+class Elsewhere(Protocol):
+    """Evaluates outside the search: workers, or the user of an `Optimizer`."""
+
+    #: Into how many parts a batch is best cut; None for one a solution.
+    parts: int | None
+
+    def __call__(self, parts: list[Part]) -> Iterator[list[Piece]]:
+        """Yield the values of each part, in any order."""
 
 
 class Evaluator:
@@ -25,13 +35,14 @@ class Evaluator:
         problem: Problem,
         pop_size: int,
         guard: Guard,
-        spread: Spread | None = None,
+        spread: Elsewhere | None = None,
         checkpoint: Checkpoint | None = None,
         advance_to: Advance | None = None,
     ) -> None:
         self._problem, self._guard, self._advance_to = problem, guard, advance_to
-        self._spread, self._checkpoint = spread, checkpoint
-        self._columns: tuple[int, int] | None = None
+        self._spread, self.checkpoint = spread, checkpoint
+        #: The numbers of objectives and constraints, once they are known.
+        self.columns: tuple[int, int] | None = None
         self._pop_size, self._doubted, self._first_cause = pop_size, not guard.row_by_row, ""
         self._done = self.failures = 0
         #: The error of the functions or the workers, once one has stopped the run.
@@ -39,17 +50,17 @@ class Evaluator:
 
     def __call__(self, decs: Floats) -> tuple[Floats, Floats]:
         """Return the objectives and constraints of a batch."""
-        pieces = self._checkpoint.recall(decs) if self._checkpoint else []
+        pieces = self.checkpoint.recall(decs) if self.checkpoint else []
         missing = np.ones(len(decs), np.bool_)
         for piece in pieces:
-            self._columns = piece.objs.shape[1], piece.cons.shape[1]
+            self.columns = piece.objs.shape[1], piece.cons.shape[1]
             missing[piece.rows] = False
         if pieces:
             self._report(len(decs) - int(missing.sum()), recalled=True)
         try:
             for piece in self._computed(decs, np.flatnonzero(missing)):
-                if self._checkpoint:
-                    self._checkpoint.keep(piece)
+                if self.checkpoint:
+                    self.checkpoint.keep(piece, decs)
                 pieces.append(piece)
                 if not self._spread:
                     self._report(len(piece.rows))
@@ -79,19 +90,19 @@ class Evaluator:
         for piece in self._pieces(decs, rows):
             self._note(piece, decs)
             early.append(piece)
-            if self._columns:
+            if self.columns:
                 yield from map(self._fitted, early)
                 early.clear()
         yield from map(self._fitted, early)
 
     def _pieces(self, decs: Floats, rows: Ints) -> Iterator[Piece]:
         guard, spread = self._guard, self._spread
-        if guard.row_by_row and (spread or self._checkpoint or guard.penalise):
+        if guard.row_by_row and (spread or self.checkpoint or guard.penalise):
             count = len(rows)
         else:
             count = min(len(rows), (spread.parts or len(rows)) if spread else 1)
         # A function of one solution betrays itself on a batch of another size, if one is to come.
-        probe = self._doubted and not self._columns and bool(spread or len(rows) == self._pop_size)
+        probe = self._doubted and not self.columns and bool(spread or len(rows) == self._pop_size)
         cuts = np.array_split(rows, count) if count else []
         parts = [Part(cut, decs[cut], self._doubted, probe and not k) for k, cut in enumerate(cuts)]
         for pieces in spread(parts) if spread else map(guard, parts):
@@ -106,9 +117,9 @@ class Evaluator:
         if piece.cause and not piece.good.any():
             return
         columns = piece.objs.shape[1], piece.cons.shape[1]
-        self._columns = self._columns or columns
+        self.columns = self.columns or columns
         for role, now, before in zip(
-            ("objective", "constraint"), columns, self._columns, strict=True
+            ("objective", "constraint"), columns, self.columns, strict=True
         ):
             if now != before:
                 raise InputError(
@@ -124,14 +135,14 @@ class Evaluator:
 
     def _known_columns(self) -> tuple[int, int]:
         """Return the numbers of objectives and constraints. The tries are no part of the search."""
-        if self._columns:
-            return self._columns
+        if self.columns:
+            return self.columns
         space = self._problem.space
         for decs in space.repair(space.random_solutions(Stream(0), _TRIES))[:, None]:
             for piece in self._pieces(decs, np.arange(1)):
                 self._note(piece, decs)
-            if self._columns:
-                return self._columns
+            if self.columns:
+                return self.columns
         raise InputError(
             f"The whole first batch failed, and so did {_TRIES} random solutions. "
             f"{self._first_cause}"

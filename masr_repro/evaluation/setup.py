@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, contextmanager
@@ -16,8 +17,8 @@ from ..core.names import printable
 from ..core.run import Run
 from ..problems.problem import Problem
 from ..progress import Advance, progress_bar
-from .checkpoint import Checkpoint, identify
-from .evaluator import Evaluator
+from .checkpoint import Checkpoint, identify, revision_to_resume
+from .evaluator import Elsewhere, Evaluator
 from .guard import Guard
 from .spread import Spread
 
@@ -33,6 +34,19 @@ def plain_scorer(problem: Problem, pop_size: int = 0) -> Scorer:
     return Evaluator(problem, pop_size, Guard(*problem.callables(), problem.row_by_row))
 
 
+def resuming(algorithm: Algorithm, checkpoint: str | os.PathLike[str] | None) -> Algorithm:
+    """Return the algorithm as it has to run for a checkpoint, which may be of an earlier one."""
+    if checkpoint is None or not isinstance(algorithm, Algorithm):
+        return algorithm
+    return algorithm.at_revision(revision_to_resume(algorithm, _path(checkpoint))) or algorithm
+
+
+def penalises(on_failure: str) -> bool:
+    """Read the option `on_failure`."""
+    spelt = str(on_failure).replace("penalize", "penalise")
+    return match_name("on_failure", spelt, ("raise", "penalise")) == "penalise"
+
+
 @contextmanager
 def evaluating(
     problem: Problem,
@@ -40,22 +54,33 @@ def evaluating(
     run: Run,
     seed: int,
     checkpoint: str | os.PathLike[str] | None,
-    on_failure: str,
-    workers: int | Executor | None,
-    progress: bool,
+    penalise: bool,
+    workers: int | Executor | None = None,
+    progress: bool = False,
+    user: Elsewhere | None = None,
 ) -> Iterator[None]:
-    """Give the run the evaluation that these options ask for, and clear up afterwards."""
-    spelt = str(on_failure).replace("penalize", "penalise")
-    penalise = match_name("on_failure", spelt, ("raise", "penalise")) == "penalise"
+    """Give the run the evaluation that these options ask for, and clear up afterwards.
+
+    A `user` gives the values in place of the problem's functions.
+    """
     # Finding the row that raised would pay for the batch twice over.
     guard = Guard(*problem.callables(), problem.row_by_row, penalise, blame=checkpoint is None)
     with ExitStack() as stack:
-        spread = saved = None
+        spread, saved = user, None
         if pool := _pool(workers):
             spread = stack.enter_context(closing(Spread(guard, pool)))
         if checkpoint is not None:
-            identity = identify(problem, algorithm, run, seed)
-            saved = stack.enter_context(closing(Checkpoint(_path(checkpoint), identity, guard)))
+            path = _path(checkpoint)
+            revision = revision_to_resume(algorithm, path)
+            identity = identify(problem, algorithm, revision, run, seed)
+            saved = Checkpoint(path, identity, penalise, None if user else guard)
+            stack.callback(saved.close)
+            if revision != algorithm.revision:
+                warnings.warn(
+                    f"{path} is of revision {revision} of {algorithm.name}, so this run goes on "
+                    f"with its settings. A new file gets revision {algorithm.revision}.",
+                    stacklevel=4,
+                )
         advance_to: Advance | None = None
         if progress:
             title = printable(f"{algorithm.name} on {problem.name}")

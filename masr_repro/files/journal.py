@@ -1,43 +1,32 @@
-"""A checkpoint file: the settings of a run, and then the values of its evaluations.
+"""A checkpoint that one run has open. The file only ever grows, and no other run may have it."""
 
-The file only ever grows. A line that is torn or damaged fails its checksum and is passed over, so
-its solutions are evaluated again. docs/long-runs.md describes the format.
-"""
-
-import hashlib
 import json
 import os
+import sys
 import time
 import warnings
-import zlib
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from ..core.arrays import Floats, Ints
 from ..core.errors import InputError
+from .checkpoints import FORMAT, LONGEST_HEADER, MARK, Record, records_in, settings_in
 from .writing import require_writable_file
 
-FORMAT = 1
-_MARK = "masr-repro checkpoint"
 _SECONDS_BETWEEN_SYNCS = 1
+_LAST_RELEASE_OF_FORMAT_1 = "8dc666f"
 
 
-class Record(NamedTuple):
-    """The values of some rows of a batch, and the digest of the whole batch's variables."""
-
-    inputs: str
-    rows: Ints
-    objs: Floats
-    cons: Floats
-
-
-def digest(values: Floats) -> str:
-    """Return a short hash of an array's values."""
-    return hashlib.sha256(np.ascontiguousarray(values, "<f8").data).hexdigest()[:16]
+def stored_settings(path: Path) -> dict[str, Any]:
+    """Return the settings in a checkpoint, and none for any other path."""
+    with suppress(OSError, InputError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return settings_in(file.readline(LONGEST_HEADER))
+    return {}
 
 
 class Journal:
@@ -45,26 +34,29 @@ class Journal:
 
     def __init__(self, path: Path, identity: Mapping[str, object]) -> None:
         require_writable_file(path)
-        self.path, self._synced, self._warned = path, 0.0, False
-        self._lines: dict[int, list[bytes]] = defaultdict(list)
-        header = json.dumps({_MARK: FORMAT, **identity}).encode()
-        self._empty = not path.exists()
-        missing = header if self._empty else self._read(header)
+        self.path, self._synced = path, 0.0
+        self._records: dict[int, list[Record]] = defaultdict(list)
+        self._found: dict[str, Any] = {}
+        new, self._empty = not path.exists(), False
+        if not new and not path.is_file():
+            raise self.refusal("it is not a checkpoint")
         self._file = path.open("ab", buffering=0)
         try:
-            self._write(missing)
-        except OSError:
+            self._claim()
+            self._empty = new and not path.stat().st_size
+            self._write(self._read(identity))
+        except BaseException:
             self.close()
             raise
 
     @property
     def batches_left(self) -> int:
         """The number of stored batches that have not been taken yet."""
-        return len(self._lines)
+        return len(self._records)
 
     def take(self, batch: int, inputs: str) -> list[Record]:
         """Return what is stored of a batch, and refuse it if it was for other solutions."""
-        records = [_record(json.loads(line)) for line in self._lines.pop(batch, [])]
+        records = self._records.pop(batch, [])
         if any(record.inputs != inputs for record in records):
             raise self.refusal(
                 f"its batch {batch} was of other solutions. The algorithm has changed, or takes "
@@ -72,59 +64,87 @@ class Journal:
             )
         return records
 
-    def add(self, batch: int, record: Record) -> None:
-        """Append a record. A full disk does not stop the run."""
-        fields = {"batch": batch, "inputs": record.inputs, "rows": record.rows.tolist()}
-        fields |= {"objs": _listed(record.objs), "cons": _listed(record.cons)}
-        text = json.dumps(fields, separators=(",", ":")).encode()
+    def add(self, record: Record) -> None:
+        """Append a record."""
         self._empty = False
-        try:
-            self._write(b"\n%08x %s" % (zlib.crc32(text), text))
-        except OSError as error:
-            if not self._warned:
-                self._warned = True
-                warnings.warn(f"{error} The run goes on, and keeps trying.", stacklevel=2)
+        self._write(record.line())
 
     def refusal(self, cause: str) -> InputError:
-        """Return the error for a file that is not this run's checkpoint."""
+        """Return the error for a file that is not this run's checkpoint, with the ways on."""
+        text = f"Cannot resume from {self.path}: {cause}. The file is unchanged; name another to "
+        if not self._found:
+            return InputError(f"{text}start afresh.")
+        if self._found[MARK] == 1:
+            return InputError(
+                f"{text}start afresh. Release {_LAST_RELEASE_OF_FORMAT_1} of masr-repro resumes "
+                "its run, and masr_repro.read_checkpoint reads its values."
+            )
         return InputError(
-            f"Cannot resume from {self.path}: {cause}. The file is unchanged; name another to "
-            "start afresh."
+            f"{text}start afresh, and pass this one as start (--start) to begin from its best "
+            f"solutions. Release {self._found.get('release')!s:.20} of masr-repro resumes its run."
         )
 
     def close(self) -> None:
         """Close the file. A new one that holds no work is removed, so that settings may change."""
-        self._file.close()
-        if self._empty:
+        with self._file, suppress(OSError):
+            if self._empty and sys.platform != "win32":  # before another run can take it
+                self.path.unlink(missing_ok=True)
+            _lock(self._file.fileno(), False)  # a forked process would keep the lock
+            os.fsync(self._file.fileno())
+        if self._empty and sys.platform == "win32":  # which cannot remove an open file
             self.path.unlink(missing_ok=True)
 
-    def _read(self, header: bytes) -> bytes:
+    def _claim(self) -> None:
+        try:
+            _lock(self._file.fileno(), True)
+            if os.path.samestat(os.fstat(self._file.fileno()), self.path.stat()):
+                return
+        except (BlockingIOError, PermissionError, FileNotFoundError):
+            pass
+        except OSError as error:
+            warnings.warn(
+                f"Cannot lock {self.path}: {error.strerror}. See that no other run uses it.",
+                stacklevel=2,
+            )
+            return
+        raise InputError(
+            f"Another run is using the checkpoint {self.path}. Wait until it ends, close() it if "
+            "it is an Optimizer, or name another file."
+        )
+
+    def _read(self, identity: Mapping[str, object]) -> bytes:
         """Load the sound lines. Return the rest of the header, if the file ends within it."""
-        if not self.path.is_file():
-            raise self.refusal("it is not a checkpoint")
+        release = import_module("..", __package__).__version__
         with self.path.open("rb") as file:
-            first = file.readline(len(header) + 2**20)
-            if header.startswith(first):
-                return header[len(first) :]
-            self._compare(first, json.loads(header))
-            for line in file:
-                checksum, _, text = line.strip(b" \t\r\n\0").partition(b" ")
-                if text and checksum == b"%08x" % zlib.crc32(text):
-                    self._lines[json.loads(text)["batch"]].append(text)
+            first = file.readline(LONGEST_HEADER)
+            for version in FORMAT, 1:
+                header = json.dumps({MARK: version, **identity, "release": release}).encode()
+                if header.startswith(first):
+                    return header[len(first) :]
+            try:
+                self._found = settings_in(first)
+            except InputError as error:
+                raise self.refusal(str(error)) from None
+            self._compare(json.loads(json.dumps(identity)))
+            for record in records_in(file):
+                self._records[record.batch].append(record._replace(decs=""))
         return b""
 
-    def _compare(self, line: bytes, wanted: dict[str, Any]) -> None:
-        try:
-            found = json.loads(line.rstrip(b"\0"))
-            version = found[_MARK]
-        except (ValueError, TypeError, KeyError):
-            raise self.refusal("it does not start as a checkpoint does") from None
-        if version != FORMAT:
-            raise self.refusal(f"it has format {version!r}, which needs a later masr-repro")
+    def _compare(self, wanted: dict[str, Any]) -> None:
+        """A setting that is newer than the file is no mismatch. The replay shows if it matters."""
+        found = self._found
+        if (
+            found.get("algorithm") == wanted["algorithm"]
+            and found["revision"] != wanted["revision"]
+        ):
+            raise self.refusal(
+                f"it is of revision {found['revision']} of {wanted['algorithm']}, and this is "
+                f"revision {wanted['revision']}, which searches differently"
+            )
         differing = [
             f"{name} is {found.get(name)!r:.60} there and {value!r:.60} here"
             for name, value in wanted.items()
-            if found.get(name) != value
+            if found.get(name) != value and (name in found or not name.startswith("setting "))
         ]
         if differing:
             raise self.refusal(f"it is of another run, since {'; '.join(differing[:3])}")
@@ -140,10 +160,17 @@ class Journal:
             raise OSError(f"Cannot write the checkpoint {self.path}: {error.strerror}.") from error
 
 
-def _listed(values: Floats) -> list[list[float | None]]:
-    return [[v if abs(v) < np.inf else None for v in row] for row in values.tolist()]
+def _lock(descriptor: int, on: bool) -> None:
+    """Lock the file itself, under whatever name, until its process ends at the latest.
 
+    `filelock` would empty it, or else leave a second file beside it.
+    """
+    if sys.platform == "win32":
+        import msvcrt
 
-def _record(fields: dict[str, Any]) -> Record:
-    objs, cons = (np.array(fields[key], np.float64) for key in ("objs", "cons"))
-    return Record(fields["inputs"], np.array(fields["rows"], np.int64), objs, cons)
+        os.lseek(descriptor, 2**31 - 2, os.SEEK_SET)  # a byte that readers hardly ever need
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK if on else msvcrt.LK_UNLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB if on else fcntl.LOCK_UN)

@@ -3,7 +3,7 @@
 from typing import Any, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import InputError, require_memory
@@ -32,6 +32,7 @@ class CommunityDetection(BinaryProblem):
     """
 
     objective_names = "kernel k-means", "ratio cut"
+    variable_noun = "centre"
 
     def __init__(self, graph: Any, *, name: str = "CD", **options: Unpack[Options]) -> None:
         self.graph, self.read = as_graph(graph, options)
@@ -46,6 +47,34 @@ class CommunityDetection(BinaryProblem):
     def evaluate(self, decs: Floats) -> Floats:
         """Return the scaled kernel k-means and ratio cut."""
         return np.asarray((self._costs(self._chosen(decs)) - self._least) / self._span)
+
+    def communities(self, solution: ArrayLike) -> list[tuple[str, ...]]:
+        """Return the names of the nodes in each community of one solution, largest first.
+
+        Examples
+        --------
+        >>> path = CommunityDetection(np.eye(5, k=1))
+        >>> path.communities([0, 1, 0, 1, 0])
+        [('0', '1', '2'), ('3', '4')]
+        """
+        members: dict[int, list[str]] = {}
+        for name, home in zip(self.graph.names, self._homes(solution), strict=True):
+            members.setdefault(home, []).append(name)
+        return sorted(map(tuple, members.values()), key=len, reverse=True)
+
+    def modularity(self, solution: ArrayLike) -> float:
+        """Return the modularity (Newman and Girvan, 2004) of one solution's communities."""
+        homes = self._homes(solution)
+        ends = homes.repeat(np.diff(self.graph.starts))
+        expected = ((np.bincount(ends) / len(ends)) ** 2).sum()
+        return float((ends == homes[self.graph.neighbours]).mean() - expected)
+
+    def _homes(self, solution: ArrayLike) -> Ints:
+        """Return the centre of each node. Fewer than two centres make one community."""
+        ranks = self._rank_of[self._chosen(np.asarray(solution)[None])[0]]
+        if len(ranks) < 2:
+            return np.zeros(self.dim, np.int64)
+        return np.array(self._at_rank[np.arange(self.dim), ranks.min(axis=0)], np.int64)
 
     def _costs(self, centres: Bools) -> Floats:
         graph = self.graph

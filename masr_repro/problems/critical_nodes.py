@@ -31,6 +31,7 @@ class CriticalNodes(BinaryProblem):
 
     scalar_bounds = True
     objective_names = "share of nodes deleted", "share of pairs connected"
+    variable_noun = "deleted node"
 
     def __init__(self, graph: Any, *, name: str = "CN", **options: Unpack[Options]) -> None:
         self.graph, self.read = as_graph(graph, options)

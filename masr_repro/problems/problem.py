@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.arrays import Bools, Floats, Ints
+from ..core.arrays import Bools, Floats
 from ..core.errors import InputError, match_name, require_memory, whole_number
 from ..core.space import Space
 from .function import Function, UserFunction
@@ -50,8 +50,11 @@ class Problem(ABC):
     set_similarity = 0.6
     #: What results call the objectives, if not f1, f2 and so on.
     objective_names: tuple[str, ...] | None = None
+    #: What a variable stands for, on an axis or above a column.
+    variable_noun = "variable"
+    #: What `from_function` was given as `maximize`.
+    maximised_objectives: bool | tuple[bool, ...] = False
     _own_values = True
-    _maximize: bool | tuple[bool, ...] = False
 
     def __init__(
         self,
@@ -117,7 +120,7 @@ class Problem(ABC):
         problem = FunctionProblem(
             function, constraints, vectorized, lower, upper, dim, kinds, name, variable_names
         )
-        problem._maximize = _directions(maximize)
+        problem.maximised_objectives = _directions(maximize)
         if objective_names is not None:
             problem.objective_names = tuple(map(str, np.atleast_1d(objective_names)))
         return problem
@@ -160,7 +163,7 @@ class Problem(ABC):
     @property
     def maximises_any(self) -> bool:
         """Whether the problem's own signs differ from those that algorithms and metrics see."""
-        return bool(np.any(self._maximize))
+        return bool(np.any(self.maximised_objectives))
 
     def objective_signs(self, count: int) -> Floats:
         """Return -1 for each objective to maximise and 1 for the others, or refuse their number."""
@@ -171,8 +174,11 @@ class Problem(ABC):
         values = np.asarray(objs, np.float64)
         return np.where(self.objective_signs(values.shape[-1]) < 0, 0 - values, values)
 
-    def own_sets(self, decs: Floats, objs: Floats) -> Sequence[Ints] | None:
-        """Return the rows of each of `Result.sets`, in order, if the problem has its own rule."""
+    def own_sets(self, decs: Floats, evaluations: int) -> tuple[Floats, Floats] | None:
+        """Return one solution for each of `Result.sets`, if the problem has its own rule.
+
+        They come as variables and objectives, in order, and need not be among the final `decs`.
+        """
         return None
 
     def describe_set(self, variables: Sequence[int]) -> dict[str, float]:
@@ -248,13 +254,14 @@ class FunctionProblem(Problem):
 
     def objective_signs(self, count: int) -> Floats:
         """Return -1 for each objective to maximise and 1 for the others, or refuse their number."""
-        for name, given in ("maximize", self._maximize), ("objective_names", self.objective_names):
+        listed = {"maximize": self.maximised_objectives, "objective_names": self.objective_names}
+        for name, given in listed.items():
             if isinstance(given, tuple) and len(given) != count:
                 raise InputError(
                     f"`{name}` has length {len(given)}, and the number of objectives is {count}. "
                     "Give one entry for each."
                 )
-        return np.where(self._maximize, -1.0, np.ones(count))
+        return np.where(self.maximised_objectives, -1.0, np.ones(count))
 
     def callables(self) -> tuple[Function, Function | None]:
         """Return the bare functions, which a worker can load without loading Numba."""
