@@ -31,7 +31,7 @@ class CommunityDetection(BinaryProblem):
         is read. The attribute `read` tells what was found.
     """
 
-    objective_names = "kernel k-means", "ratio cut"
+    objective_names = "scaled kernel k-means", "scaled ratio cut"
     variable_noun = "centre"
 
     def __init__(self, graph: Any, *, name: str = "CD", **options: Unpack[Options]) -> None:

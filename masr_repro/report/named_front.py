@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from ..core.arrays import Floats
 from ..core.names import printable
 from ..metrics.metric import best_rows
 from ..metrics.sets import active
 from ..optimize import Result
 from ..problems.community_detection import CommunityDetection
 
-_SHOWN = 10  # solutions and communities
-_NAMES = 30  # within a community
+_SHOWN = 10  # solutions
+_COMMUNITIES = 20
+_NAMES = 60  # within a community
 _WIDTH = 80
 
 
@@ -61,9 +63,9 @@ def front_lines(report: dict[str, Any]) -> list[str]:
 
 def _table(headings: list[str], rows: list[list[float]], names: list[list[str]]) -> list[str]:
     """After its numbers, a row has as many of its names as fit."""
-    cells = [headings, *([f"{v:.4g}" if v % 1 else f"{v:g}" for v in row] for row in rows)]
-    widths = [max(map(len, column)) + 2 for column in zip(*cells, strict=True)]
-    lines = ["".join(map(str.rjust, row, widths)) for row in cells]
+    columns = list(map(_column, headings, np.transpose(rows)))
+    widths = [max(map(len, column)) + 2 for column in columns]
+    lines = ["".join(map(str.rjust, row, widths)) for row in zip(*columns, strict=True)]
     room = _WIDTH - sum(widths) - 2
     for k, listed in enumerate(names, 1):
         text = ", ".join(map(printable, listed))
@@ -74,11 +76,17 @@ def _table(headings: list[str], rows: list[list[float]], names: list[list[str]])
     return lines
 
 
+def _column(heading: str, values: Floats) -> list[str]:
+    largest, whole = np.abs(values).max(), not (values % 1).any()
+    form = ".0f" if whole and largest < 1e9 else ".4f" if 0.01 <= largest < 1e5 else ".4g"
+    return [heading, *(format(value, form) for value in values)]
+
+
 def _communities(entry: dict[str, Any]) -> list[str]:
     found = entry["communities"]
     title = f"Communities at the highest modularity, {entry['modularity']:.4g}: {len(found)}"
-    lines = [f"{title}; the {_SHOWN} largest" if len(found) > _SHOWN else title]
-    for members in found[:_SHOWN]:
+    lines = [f"{title}; the {_COMMUNITIES} largest" if len(found) > _COMMUNITIES else title]
+    for members in found[:_COMMUNITIES]:
         text, start = ", ".join(map(printable, members[:_NAMES])), f"  {len(members):>4} with "
         if len(members) > _NAMES:
             text += f" and {len(members) - _NAMES} more"
