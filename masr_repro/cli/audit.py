@@ -1,6 +1,5 @@
 """`masr-repro audit`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -30,30 +29,26 @@ def audit(
     With a filter it shows the cells that pass, with their causes. With a filter, --finding or
     --check, it writes nothing.
     """
-    from ..audit.evidence import Evidence
-    from ..audit.paper import Paper
-    from ..audit.terminal import show_cells
+    from ..api.auditing import audit_paper
+    from ..report.terminal import say
 
-    paper, filters = Paper.published(), (algorithms, problems, dims)
-    narrow = any(given is not None for given in filters)
+    narrow = any(given is not None for given in (algorithms, problems, dims))
     if finding is not None and (check or narrow):
         raise InputError("--finding covers all cells. Use it without --check and the filters.")
-    parts = o.narrowed(list(paper.tables.values()), *filters)
-    evidence = Evidence(paper, lambda part: o.open_store(store, part))
-    cells = [
-        evidence.judged[table.cells[row, name]]
-        for table, columns, rows in parts
-        for row in rows
-        for name in columns
-    ]
+    audited = audit_paper(algorithms=algorithms, problems=problems, dims=dims, store=store)
     if check:
-        _check(cells)
+        _check(audited.cells)
     elif narrow:
-        show_cells(evidence, cells)
+        audited.show()
     elif finding is not None:
-        _show_finding(evidence, finding)
+        _show_finding(audited.evidence, finding)
     else:
-        _write(evidence, out)
+        paths = audited.save(out)
+        audited.show()
+        say(
+            f"Wrote {', '.join(map(str, paths))}, and pictures in {out / 'figures'}. For single "
+            "cells, open the first in a browser, or use --algorithms, --problems and --dims."
+        )
 
 
 def _check(cells: "list[Judgement]") -> None:
@@ -74,25 +69,3 @@ def _show_finding(evidence: "Evidence", given: str) -> None:
         show_finding(found[name])
     else:
         print(f"The stored runs do not support the finding {name}.")
-
-
-def _write(evidence: "Evidence", out: Path) -> None:
-    from ..audit.markdown import as_markdown
-    from ..audit.page import as_html
-    from ..audit.records import as_csv
-    from ..audit.summary import Audit
-    from ..audit.terminal import show_summary
-    from ..files.writing import require_writable_folder, write_text
-    from ..report.terminal import say
-
-    require_writable_folder(out)
-    report = Audit.of(evidence)
-    texts = {"html": as_html(report), "md": as_markdown(report), "csv": as_csv(evidence)}
-    paths = [write_text(out / f"audit.{suffix}", text) for suffix, text in texts.items()]
-    for picture in report.pictures:
-        picture.write(out)
-    show_summary(evidence, report.findings)
-    say(
-        f"Wrote {', '.join(map(str, paths))}, and pictures in {out / 'figures'}. For single cells, "
-        "open the first in a browser, or use --algorithms, --problems and --dims."
-    )

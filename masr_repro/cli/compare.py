@@ -1,29 +1,28 @@
 """`masr-repro compare`."""
 
-import contextlib
-import hashlib
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from .. import registry
-from ..core.errors import InputError, match_name
+from ..core.errors import InputError
 from ..core.names import split_list
 from . import options as o
 from . import problems as p
 
 if TYPE_CHECKING:
+    from ..api.comparing import Compared
     from ..experiments.paper import Instance
-    from ..report.comparison_table import Scored
-    from ..report.tables import Table
 
 
 def compare(
     names: Annotated[
         list[str] | None,
-        Argument(metavar="ALGORITHM...", help="Ours, stored ones, NAME@REVISION or file.py:name."),
+        Argument(
+            metavar="ALGORITHM...",
+            help="Ours, stored ones, NAME@REVISION, file.py:name or platemo:NAME.",
+        ),
     ] = None,
     algorithms: Annotated[str | None, Option(metavar="A,B", help="The same, as a list.")] = None,
     control: Annotated[
@@ -44,7 +43,10 @@ def compare(
     ] = None,
     metric: Annotated[
         str | None,
-        Option(metavar="NAME", help=f"{', '.join(registry.METRICS)}, or an imported one."),
+        Option(
+            metavar="NAME",
+            help=f"{', '.join(registry.METRICS)}, or an imported one, as NAME or NAME:min.",
+        ),
     ] = None,
     reference_point: o.ReferencePoint = None,
     reference_front: o.ReferenceFront = None,
@@ -76,47 +78,45 @@ def compare(
     data_dir: o.DataFolder = None,
 ) -> None:
     """Compare any algorithms on any problems; by default, all that are in your store."""
-    from ..experiments.runner import Resources, Tally, complete, longest_first
+    from ..api import comparing
     from ..files.fronts import read_front
     from ..files.writing import require_writable_file, require_writable_folder
-    from ..report.columns import choose_columns
-    from ..report.comparison import Comparison, Filters
-    from ..report.comparison_table import comparison_table, scored
-    from ..report.scoring import Scoring
-    from ..report.tables import Style
+    from ..report.scoring import Front
 
-    median = match_name("statistic", statistic, ("mean", "median")) == "median"
-    stored, wanted = o.open_store(store), [*(names or []), *filter(None, [algorithms])]
-    front = (reference_front, read_front(reference_front, encoding)) if reference_front else None
-    scoring = Scoring(stored, metric, o.reference_point(reference_point), front)
-    reading = p.OwnData(
-        data, label, encoding, file_format, columns, header, ignore, drop_incomplete
-    )
-    present = {setup.problem for setup in stored.setups()}
-    asked = [problems] if problems and problems in present else o.listed(problems, str)
-    with contextlib.redirect_stdout(sys.stderr):  # what a user's code prints is not our result
-        chosen = choose_columns(stored, wanted, control, dict(map(_values, settings or [])))
-        own = _own_problems(asked or [], reading, present, has_front=bool(front))
-    named = [name for name in asked or [] if name not in own]
-    filters = Filters(named, o.listed(dims, o.size), o.listed(sets, o.size), pop, evals, own)
-    comparison = Comparison(stored, chosen, filters, runs, whole_folder=not wanted)
-    todo = scoring.jobs(comparison.cells(), runs, curves=bool(convergence)) if runs else []
     require_writable_folder(out)
     for path in filter(None, (ranks, convergence)):
         require_writable_file(path, (".png", ".pdf", ".svg"))
-    tally = Tally()
+    front = reference_front and Front(str(reference_front), read_front(reference_front, encoding))
+    reading = p.OwnData(
+        data, label, encoding, file_format, columns, header, ignore, drop_incomplete
+    )
+    with o.resumable():
+        compared = comparing.compare(
+            [*(names or []), *filter(None, [algorithms])],
+            _with_data(problems, reading, store, has_front=bool(front)),
+            runs=runs,
+            control=control,
+            settings=dict(map(_values, settings or [])),
+            dims=dims,
+            sets=sets,
+            pop_size=pop,
+            max_evaluations=evals,
+            metric=metric,
+            reference_point=reference_point,
+            reference_front=front,
+            statistic=statistic,
+            holm=holm,
+            effect_size=effect_size,
+            convergence=bool(convergence),
+            store=store,
+            workers=jobs,
+            scheduler=scheduler,
+            data_dir=data_dir,
+        )
     if runs:
-        with o.resumable():
-            tally = complete(longest_first(todo), stored, Resources(jobs, scheduler, data_dir))
-        o.say(f"Computed {len(tally.computed):,} runs, kept in {store}.")
-    try:
-        rows = scored(comparison.lines(), chosen, scoring)
-        table = comparison_table(rows, chosen, scoring, Style(median, holm, effect_size))
-        _report(table, rows, out, ranks, convergence)
-    except InputError:
-        o.exit_if_failed(tally)
-        raise
-    o.exit_if_failed(tally)
+        o.say(f"Computed {len(compared.tally.computed):,} runs, kept in {store}.")
+    _report(compared, out, ranks, convergence)
+    o.exit_if_failed(compared.tally)
 
 
 def _values(text: str) -> tuple[str, list[str]]:
@@ -126,48 +126,39 @@ def _values(text: str) -> tuple[str, list[str]]:
     return name.strip(), split_list(values)
 
 
-def _own_problems(
-    names: list[str], reading: p.OwnData, stored: set[str], has_front: bool
-) -> "dict[str, Instance]":
-    """Make the problems that come from the user's files, by the text that names each."""
-    from ..experiments.own_problems import own_instance
+def _with_data(
+    problems: str | None, reading: p.OwnData, store: Path, has_front: bool
+) -> "str | list[str | Instance] | None":
+    """Put the problems that are read from --data in the place of CN, CD, IS and FS."""
+    from ..api.own_problems import from_file
 
-    own, options = {}, reading.given()
-    for name in names:
-        if p.takes_data(name) and (reading.data or name not in stored):
-            problem, path = p.make_problem(name, reading), Path(reading.data or "")
-            how = [registry.problem_key(name), options | {"data": None}]
-        elif registry.is_file_reference(name) and name not in stored:
-            file, _, attribute = name.rpartition(":")
-            problem, path, how = p.make_problem(name, p.OwnData()), Path(file), [attribute]
-        else:
-            continue
-        content = hashlib.sha256(path.expanduser().read_bytes()).hexdigest()
-        own[name] = own_instance(problem, [content, how])
-    unused = [name for name in options if not (name == "encoding" and has_front)]
-    if unused and not any(map(p.takes_data, own)):
-        raise InputError(f"--{unused[0].replace('_', '-')} goes with --problems CN, CD, IS or FS.")
-    return own
+    names, options = o.listed(problems, str) or [], reading.given()
+    wanted = set(filter(p.takes_data, names))
+    if wanted and not reading.data:
+        wanted -= {setup.problem for setup in o.open_store(store).setups()}
+    if not wanted:
+        for name in (name for name in options if not (name == "encoding" and has_front)):
+            raise InputError(f"--{name.replace('_', '-')} goes with --problems CN, CD, IS or FS.")
+        return problems
+
+    def read(name: str) -> "Instance":
+        how = [registry.problem_key(name), options | {"data": None}]
+        return from_file(p.make_problem(name, reading), Path(reading.data or ""), how)
+
+    return [read(name) if name in wanted else name for name in names]
 
 
-def _report(
-    table: "Table", rows: "Scored", out: Path, ranks: Path | None, convergence: Path | None
-) -> None:
+def _report(compared: "Compared", out: Path, ranks: Path | None, convergence: Path | None) -> None:
     """Write the files, and then show the table, even if a picture is refused."""
-    from ..report.render import grid_of, show, write_all
-    from ..report.summaries import show_overall
     from ..report.terminal import say
 
-    grid = grid_of(table)
-    paths = write_all(grid, out)
+    paths = compared.save(out)
     try:
-        if ranks or convergence:
-            from ..report.comparison_plots import plot_convergence, plot_ranks
+        for path, draw in ((convergence, compared.plot_convergence), (ranks, compared.plot_ranks)):
+            if path:
+                from ..report.plots import save
 
-            paths += [plot_convergence(table, rows, convergence)] if convergence else []
-            paths += [plot_ranks(table, ranks)] if ranks else []
+                paths.append(save(draw(), path))
     finally:
-        if len(table.rows) > 1 and len(table.columns) > 1:
-            show_overall(table)
-        show(grid)
+        compared.show()
         say(f"Wrote {', '.join(map(str, paths))}.")

@@ -2,20 +2,25 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import MISSING, dataclass, fields, replace
 from functools import cache
 from itertools import product
 
 from .. import registry
 from ..core.algorithm import Algorithm
 from ..core.errors import InputError, fold, match_name
-from ..core.names import pick_name, split_list
+from ..core.names import pick_name, printable, split_list
 from ..experiments.jobs import PROBLEM_SOURCE, SOURCE, Cell
-from ..experiments.paper import Instance, table_algorithm
+from ..experiments.paper import Instance, for_instance, table_algorithm
 from ..experiments.rows import UNKNOWN, Setup
 from ..experiments.store import Store
 
 _NAME = re.compile(r"(.+?)(?:@(\d+))?(?: (\w+=.*))?")  # name, revision, settings
+_ANY_INSTANCE = Instance("", 0, 0, 0, 0)
+
+#: How a user names a column: by a text, an algorithm, or a class of algorithms.
+Wish = str | Algorithm | type[Algorithm]
+Wishes = Sequence[Wish] | Mapping[str, Wish]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +32,17 @@ class Column:
     algorithm: Algorithm | None = None
     setups: tuple[Setup, ...] = ()
 
+    @classmethod
+    def usual(cls, name: str) -> "Column":
+        """Return the column of one of our algorithms."""
+        return cls(name, name, table_algorithm(name))
+
+    def cell(self, instance: Instance | None) -> Cell | None:
+        """Return what fills the column on an instance, if we can run it."""
+        if not (self.algorithm and instance):
+            return None
+        return Cell(for_instance(self.algorithm, instance), instance)
+
     @property
     def is_usual(self) -> bool:
         """Whether it is one of our algorithms as it comes, which may have shipped runs."""
@@ -34,29 +50,59 @@ class Column:
 
 
 def choose_columns(
-    store: Store, texts: Sequence[str], control: str | None, settings: Mapping[str, list[str]]
+    store: Store, wishes: Wishes, control: Wish | None, settings: Mapping[str, Sequence[object]]
 ) -> list[Column]:
-    """Return the columns that some texts name, or all of the user's folder. The control is last.
+    """Return the columns that are asked for, or all of the user's folder. The control is last.
 
     Each algorithm that has some of the `settings` gets a column for each of their combinations.
     """
     known = [*sorted({setup.algorithm for setup in store.setups()}), *registry.ALGORITHMS]
-    names = [name for text in texts for name in ([text] if text in known else split_list(text))]
-    named = [(name, column) for name in names for column in _named(store, name, known)]
-    given = [_apart(*each, named) for each in named] or _in_folder(store)
-    columns = {each.label: each for column in given for each in _varied(column, settings)}
+    given = _given(store, wishes, known) or _in_folder(store)
+    columns: dict[str, Column] = {}
+    for column in (varied for each in given for varied in _varied(each, settings)):
+        if _differ(columns.setdefault(column.label, column), column):
+            raise InputError(
+                f"Two different algorithms are called {column.label}. Give each its heading, as "
+                'in {"old": first, "new": second}.'
+            )
     offered = [f.name for c in given if c.algorithm for f in fields(c.algorithm)]
     for name in settings:
         match_name("setting", name, offered)
     if control:
-        labels = [*columns, *(column.name for column in columns.values())]
-        if fold(control) in map(fold, labels) and (control in labels or control not in known):
-            name = pick_name("control", control, labels)
-            last = columns.get(name) or [c for c in columns.values() if c.name == name][-1]
-        else:
-            last = _named(store, control, known)[-1]
-        columns[last.label] = columns.pop(last.label, last)
+        last = _control(store, control, list(columns.values()), known)
+        columns.pop(last.label, None)
+        columns[last.label] = last
     return list(columns.values())
+
+
+def _given(store: Store, wishes: Wishes, known: list[str]) -> list[Column]:
+    if isinstance(wishes, Mapping):
+        headed = ((str(label), _named(store, wish, known)[-1]) for label, wish in wishes.items())
+        return [replace(column, label=label) for label, column in headed]
+    names: list[Wish] = []
+    for wish in wishes:
+        names += split_list(wish) if isinstance(wish, str) and wish not in known else [wish]
+    named = [(name, column) for name in names for column in _named(store, name, known)]
+    return [_apart(*each, named) for each in named]
+
+
+def _control(store: Store, wish: Wish, columns: list[Column], known: list[str]) -> Column:
+    """Find the control among the columns, or make one more."""
+    labels = [*(c.label for c in columns), *(c.name for c in columns)]
+    is_alike = isinstance(wish, str) and fold(wish) in map(fold, labels)
+    if isinstance(wish, str) and is_alike and (wish in labels or wish not in known):
+        name = pick_name("control", wish, labels)
+        headed = [column for column in columns if column.label == name]
+        return (headed or [column for column in columns if column.name == name])[-1]
+    new = _named(store, wish, known)[-1]
+    same = (c for c in columns if c.algorithm and new.algorithm and not _differ(c, new))
+    return next(same, new)
+
+
+def _differ(first: Column, second: Column) -> bool:
+    """Tell whether two columns run different algorithms."""
+    a, b = first.cell(_ANY_INSTANCE), second.cell(_ANY_INSTANCE)
+    return bool(a and b and a.setup != b.setup)
 
 
 def earlier_revisions(store: Store, columns: Iterable[Column]) -> list[str]:
@@ -75,23 +121,46 @@ def _in_folder(store: Store) -> list[Column]:
         )
     names = sorted({setup.algorithm for setup in own})
     stored = (c for name in names for c in _stored(store, name) if own.intersection(c.setups))
-    return [Column(c.label, c.name, table_algorithm(c.name)) if c.is_usual else c for c in stored]
+    return [Column.usual(c.name) if c.is_usual else c for c in stored]
 
 
-def _named(store: Store, text: str, known: list[str]) -> list[Column]:
-    """Read `file.py:name`, or a name with an optional `@revision` and settings."""
+def _of_object(given: object) -> Column:
+    """Head an algorithm by its name, and the settings that it was given."""
+    algorithm = given() if isinstance(given, type) and issubclass(given, Algorithm) else given
+    if not isinstance(algorithm, Algorithm):
+        raise InputError(
+            f"{given!r:.60} is not an algorithm. Name one, or subclass masr_repro.Algorithm."
+        )
+    name = printable(algorithm.name).strip()
+    for ours in (each for each in registry.ALGORITHMS if fold(each) == fold(name)):
+        if type(algorithm) is not type(table_algorithm(ours)):
+            raise InputError(f"Your algorithm is called {name}, which is taken. Set `name`.")
+    changed = (
+        f"{field.name}={value}"
+        for field in fields(algorithm)
+        if isinstance(value := getattr(algorithm, field.name), str | int | float)
+        and (field.name in vars(algorithm)["_given"] or field.default not in (value, MISSING))
+    )
+    return Column(" ".join([name, *changed]), name, algorithm)
+
+
+def _named(store: Store, text: Wish, known: list[str]) -> list[Column]:
+    """Take an object, `file.py:name`, or a name with an optional `@revision` and settings."""
+    if not isinstance(text, str):
+        return [_of_object(text)]
     if text not in known and registry.is_file_reference(text):
         algorithm = registry.load_algorithm(text)
         ours = algorithm.name in registry.ALGORITHMS
         other = ours and algorithm != table_algorithm(algorithm.name)
-        return [Column(text if other else algorithm.name, algorithm.name, algorithm)]
+        name = printable(algorithm.name).strip()
+        return [Column(text if other else name, name, algorithm)]
     parts = None if text in known else _NAME.fullmatch(text)
     given, revision, listed = parts.groups() if parts else (text, None, None)
     name = pick_name("algorithm", given, known)
     if name in registry.ALGORITHMS and revision in (None, str(table_algorithm(name).revision)):
         pairs = (item.partition("=") for item in (listed or "").split())
         settings = {key: value for key, _, value in pairs}
-        return [_with(Column(name, name, table_algorithm(name)), settings)]
+        return [_with(Column.usual(name), settings)]
     stored = _stored(store, name)
     wanted = int(revision) if revision else max(column.setups[0].revision for column in stored)
     found = [column for column in stored if column.setups[0].revision == wanted]
@@ -102,20 +171,21 @@ def _named(store: Store, text: str, known: list[str]) -> list[Column]:
     return chosen
 
 
-def _apart(text: str, column: Column, named: list[tuple[str, Column]]) -> Column:
+def _apart(text: Wish, column: Column, named: list[tuple[Wish, Column]]) -> Column:
     """Head a column of a user's file by the text that named it, if another has its name."""
-    rivals = (other for _, other in named if other.label == column.label and other.algorithm)
-    clashes = any(other.algorithm != column.algorithm for other in rivals)
-    return replace(column, label=text) if clashes and registry.is_file_reference(text) else column
+    clashes = any(other.label == column.label and _differ(other, column) for _, other in named)
+    if clashes and isinstance(text, str) and registry.is_file_reference(text):
+        return replace(column, label=text)
+    return column
 
 
-def _varied(column: Column, settings: Mapping[str, list[str]]) -> list[Column]:
+def _varied(column: Column, settings: Mapping[str, Sequence[object]]) -> list[Column]:
     has = [fold(field.name) for field in fields(column.algorithm)] if column.algorithm else []
     own = {name: values for name, values in settings.items() if fold(name) in has}
     return [_with(column, dict(zip(own, each, strict=True))) for each in product(*own.values())]
 
 
-def _with(column: Column, settings: Mapping[str, str]) -> Column:
+def _with(column: Column, settings: Mapping[str, object]) -> Column:
     if not (settings and column.algorithm):
         return column
     label = " ".join([column.label, *(f"{name}={value}" for name, value in settings.items())])

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 from .. import registry
 from ..core.errors import InputError
-from ..experiments.jobs import PROBLEM_SOURCE, SOURCE, Cell
-from ..experiments.paper import Instance, for_instance
+from ..experiments.jobs import PROBLEM_SOURCE, Cell
+from ..experiments.paper import Instance
 from ..experiments.rows import Row, Setup
 from ..experiments.store import Store
 from ..problems.smmop import SMMOPS
 from .columns import Column
-from .samples import Effort, Place, by_effort, place_of
+from .samples import Effort, Place, by_effort, last_version, place_of
 
 
 @dataclass(frozen=True)
@@ -85,10 +85,8 @@ class Comparison:
 
     def cells(self) -> list[Cell]:
         """Return the cells that we can run."""
-        pairs = product((site.instance for site in self.sites), (c.algorithm for c in self.columns))
-        return [
-            Cell(for_instance(a, instance), instance) for instance, a in pairs if instance and a
-        ]
+        cells = (column.cell(site.instance) for site in self.sites for column in self.columns)
+        return list(filter(None, cells))
 
     def lines(self) -> list[Line]:
         """Return the rows, from what the store has by now."""
@@ -120,7 +118,7 @@ class Comparison:
         for key in sorted(keys) or [Effort()]:
             cells = []
             for each in groups:
-                fitting = [effort for effort in each if _fits(effort, key)]
+                fitting = [effort for effort in each if effort.fits(key)]
                 exact = [e for e in fitting if key == (e[0] * varies[0], e[1] * varies[1])]
                 order = [e for e in [*liked, *reversed(fitting)] if e in (exact or fitting)]
                 cells.append((order[0], each[order[0]]) if order else (Effort(), []))
@@ -131,27 +129,20 @@ class Comparison:
         given = Effort(self._filters.pop_size or 0, self._filters.max_evaluations or 0)
         if not column.algorithm:
             groups = self._stored_groups(column, here)
-            return {e: runs for e, runs in groups.items() if _fits(e, given)} or groups
+            return {e: runs for e, runs in groups.items() if e.fits(given)} or groups
         groups = {}
         for instance in {_instance(s): 0 for s in here if s.algorithm == column.name}:
-            runs = self.store.runs(Cell(for_instance(column.algorithm, instance), instance).setup)
+            runs = self.store.runs(cell.setup) if (cell := column.cell(instance)) else {}
             if seeds := sorted(seed for seed in runs if seed <= (self._runs or seed)):
                 groups[_effort(instance)] = [runs[seed] for seed in seeds]
         asked = _effort(site.instance)
         settled = asked in groups and column in self._leaders and not self._whole_folder
         wanted = asked if site.instance and (self._runs or settled) else given
-        groups = {effort: runs for effort, runs in groups.items() if _fits(effort, wanted)}
+        groups = {effort: runs for effort, runs in groups.items() if effort.fits(wanted)}
         return {asked: groups[asked]} if any(given) and asked in groups else groups
 
     def _stored_groups(self, column: Column, here: list[Setup]) -> dict[Effort, list[Row]]:
-        setups = [setup for setup in here if setup in column.setups]
-        if len(versions := {setup.changes.get(SOURCE) for setup in setups}) > 1:
-            warnings.warn(
-                f"{column.label} has runs of {len(versions)} versions of its file; using the one "
-                "stored last.",
-                stacklevel=2,
-            )
-            setups = [s for s in setups if s.changes.get(SOURCE) == setups[-1].changes.get(SOURCE)]
+        setups = last_version(column.label, [setup for setup in here if setup in column.setups])
         groups = by_effort([row for setup in setups for row in self.store.runs(setup).values()])
         return {effort: runs[: self._runs] for effort, runs in groups.items()}
 
@@ -171,8 +162,13 @@ class Comparison:
             raise InputError(
                 "No stored run passes the filters. Widen them, or compute with --runs R."
             )
+        given = [Site(site.place, site.source) for site in own]
         ordered = sorted(found, key=lambda each: (_order(*each[0]), each[1]))
-        return [Site(p, source, None if source else self._usual(p)) for p, source in ordered] + own
+        return [
+            Site(p, source, None if source else self._usual(p))
+            for p, source in ordered
+            if Site(p, source) not in given
+        ] + own
 
     def _stored_sites(self) -> set[tuple[Place, str]]:
         filters = self._filters
@@ -240,8 +236,3 @@ def _instance(setup: Setup) -> Instance:
 
 def _effort(instance: Instance | None) -> Effort:
     return Effort(instance.pop_size, instance.max_evaluations) if instance else Effort()
-
-
-def _fits(effort: Effort, other: Effort) -> bool:
-    """Tell whether two efforts agree in all that is known of both."""
-    return all(a == b or not (a and b) for a, b in zip(effort, other, strict=True))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from textwrap import fill
 
 import numpy as np
@@ -14,7 +13,7 @@ from ..core.errors import InputError
 from ..core.names import printable
 from ..experiments.rows import metric_of
 from .comparison_table import Scored
-from .plots import save, set_colour
+from .plots import set_colour
 from .statistics import LEVEL
 from .tables import Table
 
@@ -32,10 +31,10 @@ def alike_groups(ranks: Sequence[float], difference: float) -> list[tuple[float,
     return spans
 
 
-def plot_ranks(table: Table, path: Path) -> Path:
+def plot_ranks(table: Table) -> Figure:
     """Draw Demšar's critical-difference diagram."""
     if not (ranking := table.ranking()):
-        raise InputError("--ranks needs two algorithms, and two problems on which all have runs.")
+        raise InputError("Ranks need two algorithms, and two problems on which all have runs.")
     count, difference = len(table.columns), ranking.critical_difference
     # Nemenyi's test follows only once Friedman's has found a difference.
     groups = alike_groups(ranking.ranks, difference if ranking.p < LEVEL else math.inf)
@@ -70,7 +69,7 @@ def plot_ranks(table: Table, path: Path) -> Path:
         f"Friedman's p = {ranking.p:.2g}. A bar joins those that are not told apart at {LEVEL}.",
         size=10,
     )
-    return save(figure, path)
+    return figure
 
 
 def band(curves: Sequence[tuple[list[int], list[float]]]) -> tuple[Floats, Floats] | None:
@@ -83,7 +82,7 @@ def band(curves: Sequence[tuple[list[int], list[float]]]) -> tuple[Floats, Float
     return grid, np.quantile(values, [0.25, 0.5, 0.75], axis=0)
 
 
-def plot_convergence(table: Table, rows: Scored, path: Path) -> Path:
+def plot_convergence(table: Table, rows: Scored) -> Figure:
     """Draw each column's median over its runs, with a band between the quartiles."""
     across = min(4, len(rows))
     down = math.ceil(len(rows) / across)
@@ -118,7 +117,7 @@ def plot_convergence(table: Table, rows: Scored, path: Path) -> Path:
     for text in legend.get_texts():
         text.set_parse_math(False)
     figure.suptitle("The median of n runs, and the band between their quartiles")
-    return save(figure, path)
+    return figure
 
 
 def _label(text: str) -> str:

@@ -1,6 +1,5 @@
 """A comparison as a table in the paper's style, with all that its reader has to be told."""
 
-import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
@@ -9,21 +8,24 @@ from ..experiments.rows import metric_of
 from . import statistics
 from .columns import Column, earlier_revisions
 from .comparison import Line
-from .scoring import Measure, Scoring
-from .tables import Entry, Key, Style, Table, make_table, provenance
+from .remarks import add_remarks, misses_the_optimum
+from .scoring import Crashes, Measure, Scoring
+from .tables import Entry, Key, Style, Table
 
 Scored = list[tuple[Line, Measure, list[Entry]]]
 
 
-def scored(lines: Sequence[Line], columns: Sequence[Column], scoring: Scoring) -> Scored:
+def scored(
+    lines: Sequence[Line], columns: Sequence[Column], scoring: Scoring, crashes: Crashes
+) -> Scored:
     """Score each row's runs, and leave out the rows in which none has a score."""
     metric, rows = scoring.settle(lines), []
     for line in lines:
         measure, entries = scoring.measure(line), []
-        for effort, runs in line.cells:
-            values = [value for value in map(measure.final, runs) if not math.isnan(value)]
-            absence = "no score" if runs else "no runs"
-            entries.append(Entry(values, None, absence, effort=effort, reference=measure.reference))
+        for column, (effort, runs) in zip(columns, line.cells, strict=True):
+            entries.append(entry := measure.entry(runs))
+            entry.effort = effort
+            entry.failed += crashes.of(column, line.site.instance)
         if any(entry.values for entry in entries):
             rows.append((line, measure, entries))
     if not rows:
@@ -40,18 +42,24 @@ def comparison_table(
         (line.name, *line.site.place[1:], *line.effort): each for line, _, each in rows
     }
     labels, title = [column.label for column in columns], metric_of(scoring.metric).title
-    table = make_table("comparison", title, scoring.metric, labels, entries, style)
+    table = Table("comparison", title, scoring.metric, labels, entries, style)
     notes = [measure.note for _, measure, _ in rows if measure.note]
     if notes and not all(measure.of_front for _, measure, _ in rows):
         notes.append("On the other problems, HV is PlatEMO's, which is scaled.")
     notes += _efforts(rows)
     notes += _doubts(rows, labels)
     notes += _twins(rows, labels)
-    used = [run for line, _, _ in rows for run in line.runs]
-    notes += provenance(labels, used)
-    if earlier := earlier_revisions(scoring.store, columns):
-        notes.append(f"The store also has runs of {', '.join(earlier)}. Name them to see them.")
     table.notes += dict.fromkeys(notes)
+    cells = zip(*(line.cells for line, _, _ in rows), strict=True)
+    add_remarks(table, columns, [[run for _, runs in each for run in runs] for each in cells])
+    if misses_the_optimum(table):
+        table.hints.append("--metric igdx_true measures against the optimal solutions.")
+    if scoring.metric == "hv" and not scoring.point and any(m.of_front for _, m, _ in rows):
+        table.hints.append("The reference point moves with the runs. --reference-point fixes it.")
+    if earlier := earlier_revisions(scoring.store, columns):
+        table.hints.append(
+            f"The store also has runs of {', '.join(earlier)}. Name them to see them."
+        )
     return table
 
 
@@ -79,8 +87,7 @@ def _efforts(rows: Scored) -> Iterator[str]:
     efforts = {entry.effort for _, _, entries in rows for entry in entries if entry.values}
     stated = all(all(run.setup[5:7]) for line, _, _ in rows for run in line.runs)
     if stated and len(efforts) == 1:
-        effort = efforts.pop()
-        yield f"Every run has N = {effort.pop_size:,} and {effort.budget:,} evaluations to spend."
+        yield f"Every run has {efforts.pop()} to spend."
     for line, _, entries in rows:
         sizes = {entry.effort.pop_size for entry in entries if entry.values} - {0}
         spent = [run.evaluations or run.setup.max_evaluations for run in line.runs]
@@ -95,15 +102,20 @@ def _efforts(rows: Scored) -> Iterator[str]:
 def _doubts(rows: Scored, labels: Sequence[str]) -> Iterator[str]:
     for line, measure, entries in rows:
         for label, (_, runs), entry in zip(labels, line.cells, entries, strict=True):
-            if lost := len(runs) - len(entry.values):
-                why = "no feasible solution or no stored front" if measure.of_front else "no score"
+            if (lost := len(runs) - entry.runs) > 0:
+                why = "no stored front" if measure.of_front else "no such score"
                 yield f"{label} on {line}: {lost} of {len(runs)} runs have {why}, and are left out."
+            seeds = [run.seed for run in runs if not run.setup.origin]
+            if (gaps := max(seeds, default=0) - max(len(runs), entry.runs)) > 0:
+                yield (
+                    f"{label} on {line} lacks {gaps} of the seeds 1 to {max(seeds)}, whose runs "
+                    "may have failed."
+                )
             won = entry.effect > 0.5
             if entry.sign == ("-" if won else "+") and entry.p < statistics.LEVEL:
                 yield (
                     f"Mean and ranks disagree for {label} on {line}: it wins {entry.effect:.0%} of "
-                    f"the pairs of runs, and its {entry.sign} follows the mean, as in PlatEMO. See "
-                    "--statistic median."
+                    f"the pairs of runs, and its {entry.sign} follows the mean, as in PlatEMO."
                 )
 
 

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import ROUND_CEILING, Decimal
 
 import numpy as np
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
+from ..experiments.paper import Instance
 from ..metrics.hypervolume import MOST_OBJECTIVES, hv
 
 _MARGIN = 0.1
@@ -25,6 +27,20 @@ def require_fit(point: Sequence[float] | None, objectives: int) -> None:
             f"The exact hypervolume of {objectives} objectives takes too long; the most is "
             f"{MOST_OBJECTIVES}. Use IGD, with compare --reference-front FILE."
         )
+
+
+def with_signs(instance: Instance) -> Instance:
+    """Add to an own problem's hash which objectives it maximises, as stored fronts do not say."""
+    if not (instance.made and instance.made.maximises_any):
+        return instance
+    signs = instance.made.negate_maximised(np.ones(instance.objectives))
+    senses = ",".join("max" if sign < 0 else "min" for sign in signs)
+    return replace(instance, source=f"{instance.source}/{senses}")
+
+
+def signs_of(source: str) -> Floats:
+    """Return the factors between a stored problem's own signs and those of its stored fronts."""
+    return np.array([-1.0 if each == "max" else 1.0 for each in source.split("/")[-1].split(",")])
 
 
 def plain_hv(front: Floats, point: Sequence[float]) -> float:

@@ -1,15 +1,13 @@
-"""Tables as Markdown, CSV, LaTeX and terminal text. Whatever a name holds, it stays text."""
+"""Tables as Markdown, CSV, HTML and terminal text. Whatever a name holds, it stays text."""
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
+from html import escape
 
 from ..core.names import printable
 from ..experiments.rows import metric_of
-from ..files.writing import csv_line, write_text
 from .statistics import mean_and_std, quartiles
 from .tables import Entry, Style, Table
 from .terminal import Text, say, show_rows
@@ -17,7 +15,7 @@ from .terminal import Text, say, show_rows
 FORMAT = 1
 _FURTHER = " N max_evaluations reference q1 median q3 p holm_p effect_size"
 _TOTALS = "+/-/="
-_KEYS = ("Problem", "M", "D", "np", "N", "Budget")
+_CELL = 'style="text-align:left;vertical-align:top;white-space:nowrap;max-width:none"'
 
 
 @dataclass
@@ -31,50 +29,62 @@ class Grid:
     rows: list[list[Text]]
     notes: list[str]
     records: list[list[object]]
+    hints: list[str] = field(default_factory=list)
 
 
 def grid_of(table: Table) -> Grid:
     """Lay out a table of results."""
-    places = list(table.rows)
-    plain = {1: (0, 2)}  # values that go without saying
-    shown = [k for k in range(len(places[0])) if any(p[k] not in plain.get(k, [0]) for p in places)]
+    keys = table.keys()
     rows = [
-        [Text(str(place[k] or "")) for k in shown] + [_text_of(e, table.style) for e in entries]
-        for place, entries in table.rows.items()
+        [*map(Text, key), *(_text_of(entry, table.style) for entry in entries)]
+        for key, entries in zip(zip(*keys.values(), strict=True), table.rows.values(), strict=True)
     ]
     if any(table.totals()):
-        rows.append([Text(text) for text in [_TOTALS, *[""] * (len(shown) - 1), *table.totals()]])
-    header = [_KEYS[k] for k in shown] + table.columns
-    return Grid(table.name, table.title, header, len(shown), rows, table.notes, _records(table))
+        rows.append([Text(text) for text in [_TOTALS, *[""] * (len(keys) - 1), *table.totals()]])
+    first, *legend = table.legend()
+    notes = [f"{table.statistic()} of n runs. {first}", *legend]
+    notes += [*table.about.values(), *table.notes]
+    header = [*keys, *table.columns]
+    return Grid(
+        table.name, table.title, header, len(keys), rows, notes, _records(table), table.hints
+    )
+
+
+def further_lines(entry: Entry, style: Style | None) -> list[str]:
+    """Return what a cell says below its numbers."""
+    lines = [f"{entry.failed} failed"] if entry.failed and entry.values else []
+    if style and style.effect and entry.sign:
+        lines.append(f"A={entry.effect:.2f} p={entry.holm_p if style.holm else entry.p:.2g}")
+    return lines
 
 
 def _text_of(entry: Entry, style: Style | None) -> Text:
-    second = ""
+    below = further_lines(entry, style)
     if printed := entry.printed:
-        second = f"paper {mean_and_std(printed.mean, printed.std)} {printed.sign}".strip()
-    elif style and style.effect and entry.sign:
-        second = f"A={entry.effect:.2f} p={entry.holm_p if style.holm else entry.p:.2g}"
-    if not entry.values:
-        return Text(entry.absence, second)
-    ours = f"{mean_and_std(*entry.summary(style))} {entry.sign}".strip()
-    return Text(f"{ours} n={len(entry.values)}", second, entry.best)
+        below.append(f"paper {mean_and_std(printed.mean, printed.std)} {printed.sign}".strip())
+    if entry.values:
+        first = f"{mean_and_std(*entry.summary(style))} {entry.sign}".strip()
+        first += f" n={len(entry.values)}"
+    else:
+        first = f"all {entry.failed} failed {entry.sign}".strip() if entry.failed else entry.absence
+    return Text(first, "; ".join(below), entry.best)
 
 
 def _records(table: Table) -> list[list[object]]:
     names = "format metric problem M D np algorithm runs mean std sign best"
     names += " published_mean published_std published_sign"
     names += _FURTHER if table.style else ""
-    records: list[list[object]] = [[*names.split()]]
+    records: list[list[object]] = [[*names.split(), "failed", "note"]]
     metric = metric_of(table.metric).name
     for place, entries in table.rows.items():
         for column, entry in zip(table.columns, entries, strict=True):
             printed = entry.printed
-            ours = (
-                [entry.mean, entry.std, entry.sign, int(entry.best)] if entry.values else [""] * 4
-            )
+            ours = [entry.mean, entry.std] if entry.values else ["", ""]
+            ours += [entry.sign, int(entry.best) if entry.runs else ""]
             paper = [printed.mean, printed.std, printed.sign] if printed else [""] * 3
             where = [each or "" for each in place[:4]]
             further = _further(entry) if table.style else []
+            further += [entry.failed, table.about.get(column, "")]
             records.append(
                 [FORMAT, metric, *where, column, len(entry.values), *ours, *paper, *further]
             )
@@ -86,12 +96,6 @@ def _further(entry: Entry) -> list[object]:
     numbers = *spread, entry.p, entry.holm_p, entry.effect
     sizes = (size or "" for size in entry.effort)
     return [*sizes, entry.reference, *("" if math.isnan(x) else x for x in numbers)]
-
-
-def write_all(grid: Grid, folder: Path) -> list[Path]:
-    """Write a table in the three formats, and return the paths."""
-    texts = {"md": markdown(grid), "csv": "".join(map(csv_line, grid.records)), "tex": latex(grid)}
-    return [write_text(folder / f"{grid.name}.{suffix}", text) for suffix, text in texts.items()]
 
 
 def markdown_text(text: str) -> str:
@@ -116,76 +120,29 @@ def markdown(grid: Grid) -> str:
     body = markdown_table(
         [markdown_text(name) for name in grid.header], [list(map(cell, row)) for row in grid.rows]
     )
-    notes = "\n".join(f"- {markdown_text(note)}" for note in grid.notes)
+    notes = "\n".join(f"- {markdown_text(note)}" for note in [*grid.notes, *grid.hints])
     return f"# {markdown_text(grid.title)}\n\n{body}\n\n{notes}\n"
 
 
-_LATEX = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': "''",
-    "[": "{[}",
-    "*": "{*}",
-}
+def html(grid: Grid) -> str:
+    """Return what a notebook shows. The two classes keep MathJax from reading a name's dollars."""
 
+    def plain(text: str) -> str:
+        return escape(printable(text))
 
-def latex_text(text: str) -> str:
-    """Escape text for pdfLaTeX. A character that it cannot set appears as its code point."""
+    def cell(text: Text) -> str:
+        first = f"<b>{plain(text.first)}</b>" if text.bold else plain(text.first)
+        second = f'<br><small style="opacity:0.7">{plain(text.second)}</small>'
+        return f"<td {_CELL}>{first}{second if text.second else ''}</td>"
 
-    def escaped(character: str) -> str:
-        accented = "\xc0" <= character <= "\xff" and unicodedata.decomposition(character)
-        if character.isascii() or accented:
-            return _LATEX.get(character, character)
-        return f"(U+{ord(character):04X})"
-
-    return "".join(map(escaped, printable(text)))
-
-
-def latex(grid: Grid) -> str:
-    """Return a LaTeX document whose one page is as large as the table."""
-
-    def line(cells: Iterable[str]) -> str:
-        return " & ".join(cells) + r" \\"
-
-    body = []
-    for row in grid.rows:
-        firsts = [(latex_text(text.first), text.bold) for text in row]
-        body.append(line(rf"\textbf{{{first}}}" if bold else first for first, bold in firsts))
-        if any(text.second for text in row):
-            body.append(line(rf"{{\scriptsize {latex_text(text.second)}}}" for text in row))
-            body.append(r"\addlinespace[2pt]")
-    return "\n".join(
-        [
-            r"\documentclass{article}",
-            r"\usepackage{booktabs}",
-            r"\newsavebox{\tablebox}\newsavebox{\pagebox}",
-            r"\begin{document}",
-            r"\begin{lrbox}{\tablebox}\footnotesize",
-            rf"\begin{{tabular}}{{{'l' * len(grid.header)}}}",
-            r"\toprule",
-            line(map(latex_text, grid.header)),
-            r"\midrule",
-            *body,
-            r"\bottomrule",
-            r"\end{tabular}",
-            r"\end{lrbox}",
-            r"\begin{lrbox}{\pagebox}\begin{minipage}[t]{\wd\tablebox}",
-            rf"\textbf{{{latex_text(grid.title)}}}\par\medskip\usebox{{\tablebox}}\par\medskip",
-            *(rf"{{\footnotesize {latex_text(note)}\par}}" for note in grid.notes),
-            r"\end{minipage}\end{lrbox}",
-            r"\ifdefined\pdfpagewidth\else\let\pdfpagewidth\pagewidth\let\pdfpageheight\pageheight\fi",
-            r"\pdfpagewidth=\dimexpr\wd\pagebox+2cm\relax",
-            r"\pdfpageheight=\dimexpr\ht\pagebox+\dp\pagebox+2cm\relax",
-            r"\hoffset=\dimexpr1cm-1in\relax\voffset=\hoffset",
-            r"\shipout\hbox{\usebox{\pagebox}}",
-            r"\end{document}",
-            "",
-        ]
+    head = "".join(f"<th {_CELL}>{plain(name)}</th>" for name in grid.header)
+    body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in grid.rows)
+    notes = "".join(f"<li>{plain(note)}</li>" for note in [*grid.notes, *grid.hints])
+    return (
+        f'<div class="mathjax_ignore tex2jax_ignore"><p><b>{plain(grid.title)}</b></p>'
+        '<div style="overflow-x:auto"><table style="margin-left:0;table-layout:auto">'
+        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+        f'<ul style="font-size:smaller">{notes}</ul></div>'
     )
 
 
@@ -204,5 +161,5 @@ def show(grid: Grid, control_first: bool = False) -> None:
         show_rows(["Algorithm", ", ".join([problem, *where])], list(down))
     else:
         show_rows(header, rows, keys)
-    for note in grid.notes:
+    for note in [*grid.notes, *grid.hints]:
         say(note.replace("is bold", "is marked *"), lead="- ")

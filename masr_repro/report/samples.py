@@ -1,5 +1,6 @@
 """Finding a cell's runs in a store."""
 
+import math
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,7 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ..core.errors import fold
-from ..experiments.jobs import Cell
+from ..experiments.jobs import PROBLEM_SOURCE, SOURCE, Cell
 from ..experiments.paper import Instance
 from ..experiments.rows import Row, Setup
 from ..experiments.store import Store
@@ -22,6 +23,14 @@ class Effort(NamedTuple):
 
     pop_size: int = 0
     budget: int = 0
+
+    def fits(self, other: "Effort") -> bool:
+        """Tell whether two efforts agree in all that is known of both."""
+        return all(a == b or not (a and b) for a, b in zip(self, other, strict=True))
+
+    def __str__(self) -> str:
+        parts = f"N = {self.pop_size:,}", f"{self.budget:,} evaluations"
+        return " and ".join(part for part, size in zip(parts, self, strict=True) if size)
 
 
 def place_of(where: Instance | Setup) -> Place:
@@ -39,21 +48,31 @@ class Samples:
     """A store's runs by algorithm and row. With `runs`, at most that many of each cell."""
 
     def __init__(self, store: Store, runs: int | None = None) -> None:
-        self._store, self._runs = store, runs
+        self.store, self._runs = store, runs
         self._by_name: dict[tuple[str, Place], list[Row]] = defaultdict(list)
         for row in store:
             self._by_name[fold(row.setup.algorithm), place_of(row.setup)].append(row)
 
     def of_cell(self, cell: Cell) -> list[Row]:
         """Return the runs whose every setting, and revision, match."""
-        runs = self._store.runs(cell.setup)
+        runs = self.store.runs(cell.setup)
         return [runs[seed] for seed in sorted(runs) if self._runs is None or seed <= self._runs]
 
     def of(self, algorithm: str, instance: Instance) -> list[Row]:
         """Return the runs of a column of the paper: ours, or imported ones that we cannot run."""
         if algorithm in ALGORITHMS:
             return self.of_cell(paper_cell(algorithm, instance))
-        groups = by_effort(self._by_name.get((fold(algorithm), place_of(instance)), []))
+        return self.nearest(algorithm, instance)
+
+    def nearest(
+        self, algorithm: str, instance: Instance, setups: Sequence[Setup] = ()
+    ) -> list[Row]:
+        """Return the stored runs, of any `setups`, whose effort is nearest to the instance's."""
+        rows = self._by_name.get((fold(algorithm), place_of(instance)), [])
+        wanted = last_version(algorithm, setups) or {row.setup for row in rows}
+        groups = by_effort(
+            [r for r in rows if r.setup in wanted and PROBLEM_SOURCE not in r.setup.changes]
+        )
         if len(groups) > 1:
             warnings.warn(
                 f"{algorithm} has runs of several population sizes or budgets on {instance}; "
@@ -66,6 +85,16 @@ class Samples:
             return abs(effort.budget - budget), abs(effort.pop_size - size)
 
         return groups[min(groups, key=distance)][: self._runs] if groups else []
+
+
+def last_version(label: str, setups: Sequence[Setup]) -> list[Setup]:
+    """Keep the setups of that version of a user's algorithm which was stored last."""
+    if len(versions := {setup.changes.get(SOURCE) for setup in setups}) > 1:
+        warnings.warn(
+            f"{label} has runs of {len(versions)} versions of its code; using the one stored last.",
+            stacklevel=2,
+        )
+    return [s for s in setups if s.changes.get(SOURCE) == setups[-1].changes.get(SOURCE)]
 
 
 def by_effort(rows: Sequence[Row]) -> dict[Effort, list[Row]]:
@@ -95,4 +124,4 @@ def _only(values: list[int]) -> int:
 
 def values_of(rows: list[Row], metric: str) -> list[float]:
     """Return one metric of the runs that have it."""
-    return [row.scores[metric] for row in rows if metric in row.scores]
+    return [row.scores[metric] for row in rows if math.isfinite(row.scores.get(metric, math.nan))]

@@ -1,8 +1,10 @@
 """What a comparison measures: a stored metric, or the runs' fronts against a point or a front."""
 
 import math
+import re
+import warnings
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -12,12 +14,36 @@ from ..core.arrays import Floats
 from ..core.errors import InputError, fold
 from ..core.names import pick_name
 from ..experiments.jobs import Cell, Job
+from ..experiments.paper import Instance
 from ..experiments.rows import COLUMNS, Row, metric_of, outside_metric
 from ..experiments.store import Store
 from ..metrics.distances import igd
 from ..problems.problem import Problem
+from .columns import Column
 from .comparison import Line
-from .fronts import common_point, plain_hv, point_text, require_fit
+from .fronts import common_point, plain_hv, point_text, require_fit, signs_of
+from .tables import Entry
+
+_DIRECTED = re.compile(r"(.*\S)\s*[:(](min|max)\)?", re.IGNORECASE)
+
+
+class Front(NamedTuple):
+    """A reference front, with its file or what else it is called."""
+
+    name: str
+    points: Floats
+
+
+class Crashes:
+    """The runs that raised an error, of which a store keeps nothing."""
+
+    def __init__(self, jobs: Iterable[Job]) -> None:
+        self._counts = Counter(job.cell.setup for job in jobs)
+
+    def of(self, column: Column, instance: Instance | None) -> int:
+        """Count those of one cell."""
+        cell = column.cell(instance) if self._counts else None
+        return self._counts[cell.setup] if cell else 0
 
 
 class Measure(NamedTuple):
@@ -29,11 +55,28 @@ class Measure(NamedTuple):
     reference: str = ""
     note: str = ""
 
+    def entry(self, runs: Sequence[Row]) -> Entry:
+        """Score a cell's runs, and count those that failed."""
+        scores = list(map(self.final, runs))
+        values = list(filter(math.isfinite, scores))
+        lost = (run for run, score in zip(runs, scores, strict=True) if not math.isfinite(score))
+        failed = sum(self._has_failed(run, others_scored=bool(values)) for run in lost)
+        absence = "no score" if runs else "no runs"
+        return Entry(values, failed, absence=absence, reference=self.reference)
+
+    def _has_failed(self, run: Row, others_scored: bool) -> bool:
+        """Tell a failed run from one of which this score was never taken."""
+        if (trace := self.store.trace(run)) and not len(trace.fronts[-1]):
+            return True
+        if run.setup.origin:
+            return others_scored or self.key in run.scores or not run.scores
+        return others_scored and self.key in COLUMNS
+
     def final(self, run: Row) -> float:
         """Return a run's score; NaN if it has none."""
         if self.of_front and (trace := self.store.trace(run)):
             return self.of_front(trace.fronts[-1])
-        return run.scores.get(self.key, math.nan)
+        return run.scores.get(self.key, run.scores.get(_reversed(self.key), math.nan))
 
     def curve(self, run: Row) -> tuple[list[int], list[float]]:
         """Return a run's evaluations and scores at its checkpoints, if it has any."""
@@ -52,15 +95,24 @@ class Scoring:
     store: Store
     metric: str | None
     point: tuple[float, ...] | None = None
-    front: tuple[Path, Floats] | None = None
+    front: Front | None = None
 
     def __post_init__(self) -> None:
+        self._stored = {key for row in self.store for key in row.scores} - {*registry.METRICS}
+        stated = _DIRECTED.fullmatch(self.metric or "")
+        self._is_directed = bool(stated)
         if self.metric:
-            stored = {key for row in self.store for key in row.scores} - {*registry.METRICS}
-            keys = {metric_of(key).name: key for key in sorted(stored)}
-            keys |= {key: key for key in [*registry.METRICS]}
-            exact = self.metric in stored
-            self.metric = self.metric if exact else keys[pick_name("metric", self.metric, keys)]
+            names = [metric_of(key).name for key in sorted(self._stored)]
+            name = stated[1] if stated else self.metric
+            name = pick_name("metric", name, [*names, *registry.METRICS])
+            more = bool(stated and stated[2].lower() == "max")
+            if name not in registry.METRICS:
+                stored = min(key for key in self._stored if metric_of(key).name == name)
+                self.metric = outside_metric(name, more) if stated else stored
+            elif stated and more != metric_of(name).more_is_better:
+                raise InputError(f"{name} is better {'low' if more else 'high'}. Name it alone.")
+            else:
+                self.metric = name
         for flag, given, metric in (("point", self.point, "hv"), ("front", self.front, "igd")):
             if given and self.metric not in (None, metric):
                 raise InputError(f"--reference-{flag} gives {metric}, not {self.metric}.")
@@ -100,18 +152,21 @@ class Scoring:
         imported = [key for key in present if prefix and key.startswith(prefix)]
         if len(imported) == 1 and not (coverage[self.metric] or self.point or self.front):
             self.metric = imported[0]
+        if not self._is_directed:
+            self.metric = _with_known_direction(self.metric, present)
         return self.metric
 
     def measure(self, line: Line) -> Measure:
         """Return how a row is scored."""
         assert self.metric
+        signs = signs_of(line.site.source)
         if self.front:
             self._require_fit(line.site.place[1])
-            path, points = self.front
-            key = outside_metric(f"IGD to {path.name}", more_is_better=False)
+            path, points = self.front.name, self.front.points * signs
+            key = outside_metric(f"IGD to {Path(path).name}", more_is_better=False)
             note = f"IGD is to the {len(points):,} points of {path}, in the objectives' own units."
             return Measure(
-                self.store, key, lambda f: igd(f, points) if len(f) else math.nan, str(path), note
+                self.store, key, lambda f: igd(f, points) if len(f) else math.nan, path, note
             )
         stored = not line.site.source and any("hv" in run.scores for run in line.runs)
         if self.metric != "hv" or (stored and not self.point):
@@ -120,26 +175,55 @@ class Scoring:
         if not (point := self.point or common_point([trace.fronts[-1] for trace in traces])):
             return Measure(self.store, "")
         self._require_fit(line.site.place[1])
+        turned = tuple((signs * point + 0.0).tolist())
+        minimised, point = (turned, point) if self.point else (point, turned)
         note = f"HV is the plain hypervolume up to the reference point {point_text(point)}."
         if not self.point:
             note = (
                 f"On {line}, HV is the plain hypervolume up to the reference point "
                 f"{point_text(point)}: the worst values of all compared fronts, plus a tenth of "
-                "their extent. Fix it with --reference-point."
+                "their extent."
             )
         key = outside_metric(f"HV at {point_text(point)}", more_is_better=True)
         return Measure(
-            self.store, key, lambda front: plain_hv(front, point), point_text(point), note
+            self.store, key, lambda front: plain_hv(front, minimised), point_text(point), note
         )
 
     def _require_fit(self, objectives: int) -> None:
         if not self.front:
             require_fit(self.point, objectives)
-        elif (width := self.front[1].shape[1]) != objectives:
+        elif (width := self.front.points.shape[1]) != objectives:
             raise InputError(
-                f"{self.front[0]} has {width} numbers a point, and the problem has {objectives} "
+                f"{self.front.name} has {width} numbers a point, and the problem has {objectives} "
                 "objectives. Give one for each, or head those columns f1, f2 and so on."
             )
+
+
+def _reversed(key: str) -> str:
+    """Return the key that an outside metric has with the other direction."""
+    if not key or key in registry.METRICS:
+        return key
+    return outside_metric(metric_of(key).name, not metric_of(key).more_is_better)
+
+
+def _with_known_direction(key: str, present: Sequence[str]) -> str:
+    """Return a metric's key as the compared runs have it, or refuse it if they have both."""
+    if key in registry.METRICS:
+        return key
+    name, found = metric_of(key).name, [each for each in (key, _reversed(key)) if each in present]
+    if len(found) > 1:
+        raise InputError(
+            f"{name} was imported as better low, and also as better high. Say which it is: "
+            f"--metric {name}:min or {name}:max."
+        )
+    key = found[0] if found else key
+    if fold(name) == "nhv" and metric_of(key).more_is_better:  # as earlier releases assumed
+        warnings.warn(
+            f"{name} was imported as better high, but jMetal's is better low. Say which this is: "
+            f"--metric {name}:min or {name}:max.",
+            stacklevel=2,
+        )
+    return key
 
 
 def _has_front(problem: Problem) -> bool:

@@ -63,9 +63,16 @@ def is_better(metric: str, a: float, b: float) -> bool:
 
 def sign(metric: str, values: Sequence[float], control: Sequence[float]) -> str:
     """Return + if the values are significantly better than the control's, - if worse, else =."""
-    if mean(values) == mean(control) or rank_sum_p(values, control) >= LEVEL:
+    if rank_sum_p(values, control) >= LEVEL:
         return "="
-    return "+" if is_better(metric, mean(values), mean(control)) else "-"
+    return sign_of_means(metric, mean(values), mean(control))
+
+
+def sign_of_means(metric: str, ours: float, control: float) -> str:
+    """Return the sign of a significant difference, which in PlatEMO follows the means."""
+    if ours == control:
+        return "="
+    return "+" if is_better(metric, ours, control) else "-"
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
