@@ -4,6 +4,7 @@ import contextlib
 import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -80,7 +81,7 @@ class Results:
         return paths
 
     def __repr__(self) -> str:
-        return "\n\n".join(printed(lambda g=g: render.show(g)) for g in self._for_python())
+        return "\n\n".join(printed(partial(render.show, grid)) for grid in self._for_python())
 
     def _repr_html_(self) -> str:
         return "".join(map(render.html, self._for_python()))

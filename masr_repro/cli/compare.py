@@ -71,6 +71,8 @@ def compare(
     header: p.Header = None,
     ignore: p.Ignore = None,
     drop_incomplete: p.DropIncomplete = False,
+    sheet: p.Sheet = None,
+    match_case: p.MatchCase = None,
     store: o.StoreFolder = o.DEFAULT_STORE,
     out: o.OutFolder = o.DEFAULT_OUT,
     jobs: o.Jobs = None,
@@ -88,7 +90,16 @@ def compare(
         require_writable_file(path, (".png", ".pdf", ".svg"))
     front = reference_front and Front(str(reference_front), read_front(reference_front, encoding))
     reading = p.OwnData(
-        data, label, encoding, file_format, columns, header, ignore, drop_incomplete
+        data,
+        label,
+        encoding,
+        file_format,
+        columns,
+        header,
+        ignore,
+        drop_incomplete,
+        sheet=sheet,
+        match_case=match_case,
     )
     with o.resumable():
         compared = comparing.compare(

@@ -29,7 +29,7 @@ def measure(name: str, data_dir: Path | None = None) -> tuple[int, ...]:
     """Return a graph's nodes and edges, or a data set's samples, features and classes."""
     problem = paper_problem(name, data_dir)
     if isinstance(problem, InstanceSelection):
-        return (*problem.features.shape, problem.classes)
+        return (*problem.features.shape, len(set(problem.labels)))
     assert isinstance(problem, CriticalNodes | CommunityDetection)
     return problem.dim, len(problem.graph.neighbours) // 2
 

@@ -79,8 +79,8 @@ def _records(table: Table) -> list[list[object]]:
     for place, entries in table.rows.items():
         for column, entry in zip(table.columns, entries, strict=True):
             printed = entry.printed
-            ours = [entry.mean, entry.std] if entry.values else ["", ""]
-            ours += [entry.sign, int(entry.best) if entry.runs else ""]
+            numbers = [entry.mean, entry.std] if entry.values else ["", ""]
+            ours = [*numbers, entry.sign, int(entry.best) if entry.runs else ""]
             paper = [printed.mean, printed.std, printed.sign] if printed else [""] * 3
             where = [each or "" for each in place[:4]]
             further = _further(entry) if table.style else []
