@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .core.errors import InputError as InputError
     from .core.population import Population as Population
     from .core.run import Run as Run
+    from .files.checkpoints import read_checkpoint as read_checkpoint
     from .interop.platemo import read_platemo as read_platemo
     from .interop.pymoo import to_pymoo as to_pymoo
     from .masr.variants import MASRMMEA as MASRMMEA
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from .optimize import Generation as Generation
     from .optimize import Result as Result
     from .optimize import minimize as minimize
+    from .optimize.ask_tell import Optimizer as Optimizer
     from .problems.community_detection import CommunityDetection as CommunityDetection
     from .problems.critical_nodes import CriticalNodes as CriticalNodes
     from .problems.feature_selection import FeatureSelection as FeatureSelection
@@ -44,7 +46,7 @@ if TYPE_CHECKING:
     from .problems.smop import SMOP as SMOP
     from .scout.algorithm import Scout as Scout
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 # Each name is imported on first use, so that the command line answers at once.
 _HOMES = {
@@ -67,6 +69,7 @@ _HOMES = {
     "MPMMEA": "baselines.mp_mmea",
     "MSKEA": "baselines.mskea",
     "OmniTest": "problems.omni_test",
+    "Optimizer": "optimize.ask_tell",
     "Planted": "problems.planted",
     "Population": "core.population",
     "Problem": "problems.problem",
@@ -82,6 +85,7 @@ _HOMES = {
     "igdx": "metrics.distances",
     "minimize": "optimize",
     "paper_problem": "problems.real_world",
+    "read_checkpoint": "files.checkpoints",
     "read_platemo": "interop.platemo",
     "to_pymoo": "interop.pymoo",
 }
