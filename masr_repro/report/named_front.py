@@ -23,7 +23,7 @@ def front_report(result: Result) -> dict[str, Any]:
     """Return the entries for `run --json`; none unless the problem names its objectives."""
     problem, objs = result.problem, result.objs
     rows = best_rows(result.minimised.objs, result.cons)
-    if not problem.objective_names or not len(rows):
+    if problem.objective_names is None or not len(rows):
         return {}
     rows = rows[np.unique(np.hstack([objs, result.decs])[rows], axis=0, return_index=True)[1]]
     variables = [problem.variable_name(j) for j in range(problem.dim)]
