@@ -9,11 +9,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import masr_repro as mr
 from masr_repro import registry
+from masr_repro.experiments import store as store_module
 from masr_repro.experiments.jobs import Cell, Job
 from masr_repro.experiments.ledgers import is_stored
+from masr_repro.experiments.own_problems import own_instance
 from masr_repro.experiments.paper import STATED, Instance
 from masr_repro.experiments.rows import COLUMNS, Row, outside_metric
 from masr_repro.experiments.store import Store, shipped_folder
@@ -117,6 +121,44 @@ def test_a_file_cut_at_any_byte_keeps_its_whole_rows_and_sets_the_rest_aside(fil
         assert aside.read_bytes().strip() == torn
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_write_cut_at_any_byte_makes_no_row_where_a_score_comes_last(file, monkeypatch):
+    rows = [replace(row, scores={"GD (min)": 0.125}) for row in ROWS]
+    Store(file.parent).extend(rows[:2])
+    whole, append = file.read_bytes(), store_module._append
+    for length in range(len(whole.splitlines()[-1]) + 2):
+
+        def killed(path, data, length=length):
+            append(path, data[:length])
+            raise KeyboardInterrupt
+
+        file.write_bytes(whole)
+        with monkeypatch.context() as patch:
+            patch.setattr(store_module, "_append", killed)
+            with pytest.raises(KeyboardInterrupt):
+                Store(file.parent).add(rows[2])
+        store = Store(file.parent)
+        assert list(store) == rows[:2]
+        store.add(rows[2])
+        assert list(store) == list(Store(file.parent)) == rows
+
+
+@pytest.mark.parametrize("metric", ["igd", "GD (min)"])
+def test_only_what_is_new_in_a_file_is_read(tmp_path, monkeypatch, metric):
+    rows = [Row(SETUP, seed, 9, {metric: 0.5}) for seed in range(60)]
+    Store(tmp_path).extend(rows[:50])
+    one, other, sizes, read = Store(tmp_path), Store(tmp_path), [], store_module.RunFile
+    monkeypatch.setattr(store_module, "RunFile", lambda p, d: sizes.append(len(d)) or read(p, d))
+    for row in rows[50:]:
+        (one if row.seed % 2 else other).add(row)
+    assert list(one) == rows
+    assert max(sizes) < 500
+    path = tmp_path / "MP-MMEA.csv"
+    path.write_text(path.read_text().replace("0.5", "0.25"))  # it grows, but not at its end
+    one.refresh()
+    assert {row.scores[metric] for row in one} == {0.25}
+
+
 def test_two_writers_do_not_store_a_run_twice(tmp_path):
     a, b = Store(tmp_path), Store(tmp_path)
     assert [a.add(ROWS[0]), b.add(ROWS[0]), b.add(ROWS[1])] == [True, False, True]
@@ -212,12 +254,13 @@ def test_every_shipped_line_is_a_run():
     assert len(list(Store(shipped_folder()))) == lines
 
 
-def test_a_new_setting_leaves_stored_runs_usable(file):
+def test_a_new_setting_leaves_stored_runs_usable(file, monkeypatch):
     @dataclass(frozen=True, kw_only=True)
     class Later(mr.MPMMEA):
-        name = "MP-MMEA"
+        __module__, __qualname__, name = mr.MPMMEA.__module__, "Later", "MP-MMEA"
         patience: int = 3
 
+    monkeypatch.setattr(f"{Later.__module__}.Later", Later, raising=False)
     store = Store(file.parent)
     store.add(replace(ROWS[2], setup=Cell(Later(), INSTANCE).setup))
     assert list(store.runs(Cell(Later(), INSTANCE).setup)) == list(store.runs(SETUP)) == [1, 2, 3]
@@ -273,6 +316,38 @@ def test_a_trace_is_kept_beside_its_row_and_gains_metrics(tmp_path):
     assert (trace.evaluations, trace.scores) == ([5, 9], {"igd": [2, 1], "hv": [2, 1]})
     assert [front.tolist() for front in trace.fronts] == [[], [[1, 2], [2, 1]]]
     assert store.trace(ROWS[1]) is None
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_trace_damaged_anywhere_is_named_and_done_without(tmp_path):
+    row = replace(ROWS[0], trace=Trace([5, 9], [np.ones((9, 2)), np.eye(2)], {"hv": [2.0, 1.0]}))
+    Store(tmp_path).add(row)
     (path,) = (tmp_path / "traces").iterdir()
-    path.write_bytes(path.read_bytes()[:99])
-    assert store.trace(ROWS[0]) is None
+    whole, unfit, named = path.read_bytes(), io.BytesIO(), 0
+    np.savez(unfit, format=1, evaluations=[5], sizes=[3], objs=np.eye(2))
+    flipped = (whole[:k] + bytes([whole[k] ^ 85]) + whole[k + 1 :] for k in range(0, len(whole), 7))
+    for data in (b"", b"text", unfit.getvalue(), *flipped, whole[:99]):
+        path.write_bytes(data)
+        with warnings.catch_warnings(record=True, action="always") as told:
+            trace = Store(tmp_path).trace(row)
+        assert trace.evaluations == [5, 9] if trace else path.name in str(told[0].message)
+        named += trace is None
+    assert named > 50
+    Store(tmp_path).add(row)
+    assert Store(tmp_path).trace(row).scores == {"hv": [2, 1]}
+
+
+@given(st.text(" \t\n\xa0\u2003\u200b\ufeff'\"=#,;-é", max_size=4), st.sampled_from(["", "beam"]))
+def test_a_run_is_found_under_any_name(tmp_path_factory, around, core):
+    class Named(mr.MPMMEA):
+        name = around + core + around
+
+    problem = mr.Problem.from_function(abs, lower=0, upper=1, dim=2, name=Named.name or " ")
+    if not Named.name.strip():
+        with pytest.raises(mr.InputError, match="blank name"):
+            own_instance(problem)
+        return
+    cell, folder = Cell(Named(), own_instance(problem)), tmp_path_factory.mktemp("named")
+    Store(folder).add(row := Row(cell.setup, 1, 9))
+    assert Store(folder).runs(cell.setup) == {1: row}
+    assert cell.instance.problem == cell.setup.problem

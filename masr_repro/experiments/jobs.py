@@ -2,33 +2,47 @@
 
 import dataclasses
 import math
+import re
 import time
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Number
+from pathlib import PurePath
 from typing import NamedTuple
 
 import cloudpickle
 
 from .. import registry
 from ..core.algorithm import Algorithm
+from ..core.errors import InputError
 from ..core.names import printable
 from ..core.population import Solutions
-from ..files.user_code import MODULE_PREFIX
+from ..files.own_modules import Modules
+from ..files.user_code import LOADED
 from ..metrics.metric import best_front
 from ..optimize import Generation, is_interrupt, prepare, search
 from ..problems.problem import Problem
+from .fingerprints import fingerprint
 from .paper import Instance, for_instance, table_algorithm
 from .rows import Row, Setup
 from .rows import digest as digest
+from .sources import OtherCode, algorithm_source, other_package, require, source_of
 from .traces import Trace
 
-#: The settings that stand for the text of a user's algorithm, and for a user's problem.
+#: The settings that stand for the code of a user's algorithm, and for a user's problem.
 SOURCE, PROBLEM_SOURCE = "source", "problem_source"
 _CHECKPOINTS = 25
 
 # Rough relative costs, only for starting the longest runs first and for the time left.
 _ALGORITHM_WEIGHTS = {"MASR-MMEA": 3.0, "DN-NSGA-II": 4.0, "LMMODE": 3.0, "MO_Ring_PSO_SCD": 8.0}
 _PROBLEM_WEIGHTS = {"IS": 12.0, "CD": 4.0}
+
+
+def stored_name(name: object) -> str:
+    """Return the name of an algorithm or a problem as a store keeps it."""
+    if not (cleaned := printable(str(name)).strip()):
+        raise InputError(f"Runs cannot be stored under the blank name {name!r}. Give another.")
+    return cleaned
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,18 +61,17 @@ class Cell:
     @cached_property
     def setup(self) -> Setup:
         """What a stored run has to match to be reused."""
-        algorithm, i = self.algorithm, self.instance
-        sizes = i.objectives, i.dim, i.sets, i.pop_size, i.max_evaluations
-        settings, defaults = self._all_settings(), self._defaults()
-        changed = (
-            f"{name}={value}"
-            for name, value in settings.items()
-            if name not in defaults or repr(value) != repr(defaults[name])
-        )
-        name, problem, listed = (
-            printable(text).strip() for text in (algorithm.name, i.problem, " ".join(changed))
-        )
-        return Setup(name, problem, *sizes, algorithm.revision, digest(settings), "", listed)
+        return self._setup(*self.sources)
+
+    @cached_property
+    def released_setup(self) -> Setup:
+        """The setup as releases stored it before they looked at the user's own modules."""
+        return self._setup(*(source.partition(".")[0] for source in self.sources))
+
+    @cached_property
+    def sources(self) -> tuple[str, str]:
+        """The hashes of the user's code behind the algorithm and the problem, if there is any."""
+        return algorithm_source(self.algorithm), self.instance.source
 
     @property
     def cost(self) -> float:
@@ -68,24 +81,38 @@ class Cell:
         weight *= _PROBLEM_WEIGHTS.get(instance.problem[:2], 1.0)
         return weight * instance.max_evaluations * (instance.dim + 100)
 
-    def _all_settings(self) -> dict[str, object]:
-        public = {key: value for key, value in vars(self.algorithm).items() if key[0] != "_"}
-        settings: dict[str, object] = {**public, "target": self.instance.target}
-        module = type(self.algorithm).__module__
-        if module.startswith(MODULE_PREFIX):  # an edit to a user's file makes another algorithm
-            settings[SOURCE] = module.removeprefix(MODULE_PREFIX)
-        return settings | ({PROBLEM_SOURCE: self.instance.source} if self.instance.source else {})
-
-    def _defaults(self) -> dict[str, object]:
-        """Return the values that go without saying, since they cannot change unnoticed.
-
-        Ours change only with the revision, and those in a user's file only with its hash.
-        """
-        ours = self.algorithm.name in registry.ALGORITHMS
-        fields = (
-            dataclasses.fields(self.algorithm) if ours or SOURCE in self._all_settings() else ()
+    def _setup(self, *sources: str) -> Setup:
+        algorithm, i = self.algorithm, self.instance
+        from_file = type(algorithm).__module__ in LOADED
+        public = {k: _told(v, from_file) for k, v in vars(algorithm).items() if k[0] != "_"}
+        named = {k: v for k, v in zip((SOURCE, PROBLEM_SOURCE), sources, strict=True) if v}
+        settings = {**public, "target": i.target, **named}
+        # A default goes without saying if it changes only with the revision or with the source.
+        known = algorithm.name in registry.ALGORITHMS or SOURCE in settings
+        defaults = {f.name: f.default for f in dataclasses.fields(algorithm) if known}
+        defaults["target"] = math.pi / 3
+        listed = " ".join(
+            f"{name}={value}"
+            for name, value in settings.items()
+            if name not in defaults or repr(value) != repr(_told(defaults[name], from_file))
         )
-        return {field.name: field.default for field in fields} | {"target": math.pi / 3}
+        names = stored_name(algorithm.name), stored_name(i.problem)
+        sizes = i.objectives, i.dim, i.sets, i.pop_size, i.max_evaluations
+        listed = printable(listed).strip()
+        return Setup(*names, *sizes, algorithm.revision, digest(settings), "", listed)
+
+
+def _told(value: object, from_file: bool) -> object:
+    """Return a setting, or a hash of it where its text would not tell it from another."""
+    if _is_plain(value) or (from_file and not re.search(r" at 0x|\.\.\.", repr(value))):
+        return value
+    return f"{getattr(value, '__name__', type(value).__name__)}#{source_of(*fingerprint(value))}"
+
+
+def _is_plain(value: object) -> bool:
+    if isinstance(value, tuple | list):
+        return all(map(_is_plain, value))
+    return value is None or isinstance(value, str | Number | PurePath)
 
 
 class Job(NamedTuple):
@@ -119,7 +146,7 @@ class Job(NamedTuple):
         def watch(generation: Generation) -> None:
             due = len(trace.evaluations) * run.max_evaluations / _CHECKPOINTS
             if due <= generation.evaluations < run.max_evaluations:
-                note(generation.evaluations, generation)
+                note(generation.evaluations, generation.minimised)
 
         wall, processor = time.perf_counter(), time.process_time()
         result = search(problem, algorithm, run, watch if self.traced else None)
@@ -128,7 +155,7 @@ class Job(NamedTuple):
         busy = (time.process_time() - processor) / (time.perf_counter() - wall)
         row = Row(self.cell.setup, self.seed, result.evaluations, result.metrics)
         if self.traced:
-            note(result.evaluations, result)
+            note(result.evaluations, result.minimised)
             row = dataclasses.replace(row, trace=trace)
         return row, busy * result.seconds
 
@@ -136,11 +163,16 @@ class Job(NamedTuple):
 Outcome = tuple[Row, float] | str  # a row with its seconds, or why the run failed
 
 
-def work(payload: bytes) -> Outcome:
-    """Run one pickled job and problem."""
+def work(payload: bytes, modules: Modules, package: str | None) -> Outcome:
+    """Run one pickled job and problem, if this process has the code that they were sent with."""
+    require(modules, package)
     try:
         job, problem = cloudpickle.loads(payload)
+        if job.cell.algorithm.revision != job.cell.setup.revision:
+            raise other_package()
         outcome: Outcome = job.execute(problem)
+    except OtherCode:
+        raise
     except (Exception, SystemExit) as error:
         if is_interrupt(error):
             raise KeyboardInterrupt from None

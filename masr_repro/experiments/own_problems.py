@@ -1,21 +1,53 @@
 """A user's own problem as an instance whose runs can be stored and found again."""
 
+from pathlib import Path
+
 import numpy as np
 
 from ..core.errors import InputError
 from ..core.stream import Stream
 from ..evaluation.setup import plain_scorer
+from ..files.user_code import modules_of
 from ..problems.problem import Problem
+from .fingerprints import fingerprint
+from .jobs import stored_name
 from .paper import Instance
 from .rows import digest
+from .sources import source_of
+
+# Trying a problem out may fill its cache or advance its noise, and it is the same problem still.
+_before_trial: dict[str, str] = {}
 
 
-def own_instance(problem: Problem, made_from: object) -> Instance:
-    """Describe a problem. `made_from` is whatever defines it, such as hashes of its files.
+def own_instance(problem: Problem, made_from: object = None, file: Path | None = None) -> Instance:
+    """Describe a problem. `made_from` is whatever defines it, or None for its own code and data.
 
-    The values at one fixed point count too, unless they are noisy. They change with most changes
-    to data or code that those files only load.
+    The user's modules that it uses count too, or those that its Python `file` imports. So do the
+    values at one fixed point, unless they are noisy: they change with most data that it loads.
     """
+    modules = modules_of(file) if file else {}
+    if itself := made_from is None:
+        found, modules = fingerprint(problem)
+        made_from = _before_trial.get(found, found)
+    objectives, values = _try_out(problem)
+    if itself:
+        _before_trial[fingerprint(problem).digest] = str(made_from)
+    parts = [made_from, (problem.space.lower.tolist(), problem.space.upper.tolist()), values]
+    if problem.maximises_any:
+        parts.append(problem.objective_signs(objectives).tolist())
+    return Instance(
+        stored_name(problem.name),
+        problem.dim,
+        len(problem.pareto_sets()),
+        *problem.usual_effort(),
+        objectives=objectives,
+        source=source_of(digest(parts), modules),
+        made=problem,
+    )
+
+
+def _try_out(problem: Problem) -> tuple[int, list[str] | None]:
+    """Return the number of objectives, and the values at the fixed point unless they are noisy."""
     space, score = problem.space, plain_scorer(problem)
     point = space.repair(space.lower + (space.upper - space.lower) * Stream(1).rand(1, space.dim))
     try:
@@ -23,13 +55,4 @@ def own_instance(problem: Problem, made_from: object) -> Instance:
     except InputError as error:
         raise InputError(f"{problem.name} failed when it was tried out. {error}") from error
     first, second = ([f"{v:.6g}" for v in np.hstack(each)[0]] for each in ((objs, cons), again))
-    bounds = space.lower.tolist(), space.upper.tolist()
-    return Instance(
-        problem.name,
-        problem.dim,
-        len(problem.pareto_sets()),
-        *problem.usual_effort(),
-        objectives=objs.shape[1],
-        source=digest([made_from, bounds, first if first == second else None]),
-        made=problem,
-    )
+    return objs.shape[1], first if first == second else None

@@ -71,6 +71,18 @@ class RunFile:
         """What `extended` leaves out."""
         return self._encoded(self._torn)
 
+    @property
+    def excerpt(self) -> bytes:
+        """The last header and the last row, if further rows read and write the same below those.
+
+        It is empty otherwise. A remark at the end may be a row that is still being written.
+        """
+        plain = self._section and not (self._codec or self._torn)
+        if not (plain and self._lines[-1] is self._section[-1] and "\n" in self._lines[-1].end):
+            return b""
+        kept = [self._section[0], *self._section[1:][-1:]]
+        return self._encoded("".join(line.text + line.end for line in kept))
+
     def extended(self, rows: Sequence[Row]) -> tuple[bytes, bool]:
         """Return the file with more rows, and whether a cut in those could be seen later."""
         if not self._lines:

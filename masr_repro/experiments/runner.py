@@ -17,9 +17,11 @@ from ..files.writing import require_writable_folder
 from ..optimize import prepare
 from ..progress import progress_bar
 from ..workers import Cluster, Workers
-from .jobs import Job, Outcome, work
+from . import adoption
+from .jobs import Cell, Job, Outcome, work
 from .ledgers import FreshLedger, Ledger, StoreLedger, is_stored
 from .rows import Row
+from .sources import OtherCode, needs, other_package
 from .store import Store, shipped_folder
 
 _SECONDS_BETWEEN_LOOKS = 0.2  # at the jobs that another command has taken
@@ -49,6 +51,30 @@ def longest_first(jobs: Iterable[Job]) -> list[Job]:
 
 def complete(jobs: Sequence[Job], store: Store, resources: Resources) -> Tally:
     """Compute, in the order given, the jobs that the store lacks and no other command is at."""
+    tally = adopt_released(dict.fromkeys(job.cell for job in jobs), store, resources)
+    rest = _compute(jobs, store, resources)
+    return Tally(tally.computed + rest.computed, rest.failed)
+
+
+def adopt_released(cells: Iterable[Cell], store: Store, resources: Resources) -> Tally:
+    """Reuse the released runs of code with modules of its own, wherever one run repeats.
+
+    The tally has the runs that ended otherwise.
+    """
+    cells = list(cells)
+    checks = [job for job in adoption.checks(cells, store) if not is_stored(job, store)]
+    if checks:
+        print(
+            "Some stored runs predate the check of the modules that your files import. Repeating "
+            f"one of each cell ({len(checks):,} in all) to see whether they still hold.",
+            file=sys.stderr,
+        )
+    tally = _compute(checks, store, resources)
+    adopted = {cell.setup for cell in cells if adoption.adopt(cell, store)}
+    return Tally([row for row in tally.computed if row.setup not in adopted], tally.failed)
+
+
+def _compute(jobs: Sequence[Job], store: Store, resources: Resources) -> Tally:
     if missing := [job for job in jobs if not is_stored(job, store)]:
         require_writable_folder(store.folder)
     with closing(StoreLedger(store)) as ledger:
@@ -96,6 +122,7 @@ class _Campaign:
     ) -> None:
         self.tally, self.done = Tally(), 0.0
         self._workers, self._ledger, self._data_dir = workers, ledger, data_dir
+        self._remote = isinstance(workers, Cluster)
         self._waiting = deque(jobs)
         # Another command has taken these. They come up again, in case it fails or dies.
         self._taken: list[Job] = []
@@ -137,6 +164,7 @@ class _Campaign:
 
     def _start(self, job: Job, alone: bool) -> None:
         problem = job.cell.instance.build(self._data_dir)
+        code = needs(job.cell.setup, self._remote)
         try:
             payload = cloudpickle.dumps((job, problem))
         except (TypeError, PicklingError) as error:
@@ -144,11 +172,15 @@ class _Campaign:
                 f"Cannot send {job} to a worker: {error}. Open files and connections within the "
                 "function that uses them."
             ) from error
-        self._running[self._workers.submit(work, payload)] = job, alone
+        self._running[self._workers.submit(work, payload, *code)] = job, alone
 
     def _collect(self, future: "Future[Outcome]") -> None:
         job, alone = self._running.pop(future)
         error = CancelledError() if future.cancelled() else future.exception()
+        if isinstance(error, OtherCode):
+            raise error
+        if self._remote and isinstance(error, TypeError | ImportError):  # `work` was not called
+            raise other_package("a machine of the cluster") from error
         if error and not alone:
             self._suspects.append(job)
             return

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from filelock import FileLock
 
@@ -15,10 +16,11 @@ from ..core.names import printable
 from ..files.writing import replacing
 from .rows import Row, Setup, digest
 from .run_file import RunFile
-from .traces import Trace
+from .traces import DamagedTrace, Trace
 
 TIMINGS = "cpu_seconds.tsv"
 _MOST_FAULTS = 3  # that are shown of one file
+_LAST_BYTES = 1024  # by which a file that has grown is told from one that was saved anew
 
 
 def shipped_folder() -> Path:
@@ -32,6 +34,16 @@ class StoreWriteError(OSError):
     """A finished run could not be stored."""
 
 
+class _Place(NamedTuple):
+    """How far a file has been read: its state then, its last bytes and its `RunFile.excerpt`."""
+
+    inode: int
+    size: int
+    time: int
+    ending: bytes
+    excerpt: bytes
+
+
 class Store:
     """Runs in a folder, over those of read-only folders. Several processes may share it."""
 
@@ -43,7 +55,7 @@ class Store:
         self._cells: list[dict[int, Row]] = []
         self._found_as: dict[Setup, dict[int, Row]] = {}
         self._own: dict[tuple[Setup, int], Row] = {}
-        self._versions: dict[Path, tuple[int, int]] = {}  # each file's size and time, when read
+        self._places: dict[Path, _Place] = {}
         self._reported: set[str] = set()
         for each in self._folders:
             self._read(each)
@@ -68,8 +80,13 @@ class Store:
 
     def trace(self, row: Row) -> Trace | None:
         """Return a run's trace, if it has one."""
-        traces = (Trace.load(_trace_path(folder, row)) for folder in reversed(self._folders))
-        return next(filter(None, traces), None)
+        for folder in reversed(self._folders):
+            try:
+                if trace := Trace.load(_trace_path(folder, row)):
+                    return trace
+            except DamagedTrace as error:
+                self._warn(str(error))
+        return None
 
     def add(self, row: Row) -> bool:
         """Store a run at once, unless the folder has it. Of two that differ, the later counts."""
@@ -89,7 +106,8 @@ class Store:
                         name = re.sub(r"[^A-Za-z0-9_-]", "_", row.setup.algorithm)[:80]
                         files.setdefault(f"{name}.csv", []).append(replace(row, trace=None))
                 for name, new in files.items():
-                    _write(self.folder / name, new)
+                    place = self._places.get(path := self.folder / name)
+                    _write(path, new, place.excerpt if place and path.exists() else b"")
                 self.refresh()
         except OSError as error:
             raise StoreWriteError(
@@ -107,19 +125,33 @@ class Store:
 
     def _read(self, folder: Path) -> None:
         for path in sorted(folder.glob("*.[cC][sS][vV]")):
-            if not path.is_file():
+            if not (path.is_file() and (file := self._news(path))):
                 continue
-            status = path.stat()
-            if self._versions.get(path) == (version := (status.st_size, status.st_mtime_ns)):
-                continue
-            file = RunFile(path, path.read_bytes())
-            self._versions[path] = version
             self._report(file)
             cells = {s: self._cell(s) for s in dict.fromkeys(row.setup for row in file.rows)}
             for row in file.rows:
                 cells[row.setup][row.seed] = row
                 if folder == self.folder:
                     self._own[row.setup, row.seed] = row
+
+    def _news(self, path: Path) -> RunFile | None:
+        """Read what is new in a file: nothing, the rows at its end, or all of it."""
+        with path.open("rb") as stream:
+            status, place = os.fstat(stream.fileno()), self._places.get(path)
+            if place and place[:3] == (status.st_ino, status.st_size, status.st_mtime_ns):
+                return None
+            file = None
+            if place and place.inode == status.st_ino and place.size < status.st_size:
+                stream.seek(place.size - len(place.ending))
+                file = _continuation(path, place, data := stream.read())
+            if not file:
+                stream.seek(0)
+                file = RunFile(path, data := stream.read())
+            size, ending = stream.tell(), data[-_LAST_BYTES:]
+        # A remark may become a row within one tick of the file's clock.
+        time = 0 if re.search(rb"\n#.*\n\Z", ending) else status.st_mtime_ns
+        self._places[path] = _Place(status.st_ino, size, time, ending, file.excerpt)
+        return file
 
     def _cell(self, setup: Setup) -> dict[int, Row]:
         """Return where a setup's runs go, which may be with those of an equivalent one."""
@@ -137,17 +169,34 @@ class Store:
         if more := len(file.faults) - len(faults):
             faults.append(f"{file.path} has {more:,} more such lines.")
         for fault in faults:
-            if fault not in self._reported:
-                warnings.warn(printable(fault), stacklevel=2)
-        self._reported.update(faults)
+            self._warn(fault)
+
+    def _warn(self, fault: str) -> None:
+        if fault not in self._reported:
+            self._reported.add(fault)
+            warnings.warn(printable(fault), stacklevel=3)
 
 
 def _trace_path(folder: Path, row: Row) -> Path:
     return folder / "traces" / f"{digest([row.setup.identities()[-1], row.seed])}.npz"
 
 
-def _write(path: Path, rows: list[Row]) -> None:
-    """Append the rows where a cut would show. Otherwise replace the file, whole or not at all."""
+def _continuation(path: Path, place: _Place, data: bytes) -> RunFile | None:
+    """Read the rows that follow a place, unless they need the whole file to be understood."""
+    if place.excerpt and data.startswith(place.ending):
+        with contextlib.suppress(InputError):  # whose line numbers would be wrong
+            file = RunFile(path, place.excerpt + data[len(place.ending) :])
+            return file if file.excerpt and not file.faults else None
+    return None
+
+
+def _write(path: Path, rows: list[Row], excerpt: bytes) -> None:
+    """Append the rows. A file that needs more than that is replaced, whole or not at all."""
+    if excerpt:
+        data, shows_cuts = RunFile(path, excerpt).extended(rows)
+        if data.startswith(excerpt):
+            (_append if shows_cuts else _append_as_remarks)(path, data[len(excerpt) :])
+            return
     file = RunFile(path, path.read_bytes() if path.exists() else b"")
     if file.foreign:
         raise OSError(f"{path.name} is there already and is not a file of runs")
@@ -162,6 +211,17 @@ def _write(path: Path, rows: list[Row]) -> None:
         draft.write(data)
         draft.flush()
         os.fsync(draft.fileno())
+
+
+def _append_as_remarks(path: Path, lines: bytes) -> None:
+    """Where a row cut short would pass for a whole one, it starts with # until it is on disk."""
+    start = path.stat().st_size
+    _append(path, re.sub(rb"(?m)^.", b"#", lines))
+    with path.open("r+b") as file:
+        file.seek(start)
+        file.write(lines)
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def _append(path: Path, data: bytes) -> None:

@@ -7,14 +7,28 @@ import sys
 import traceback
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
 
 from ..core.errors import InputError
+from .own_modules import Modules, forget_edited, imported, note_fresh, own_modules
 
 #: Modules of user files are named by this and the hash of their text.
 MODULE_PREFIX = "masr_repro_user_"
+
+
+class UserFile(NamedTuple):
+    """The hash of a file's text, and the user's own modules that it imports."""
+
+    digest: str
+    modules: Modules
+
+
+#: What each module of a user's file was made from, by the module's name.
+LOADED: dict[str, UserFile] = {}
+_current: dict[tuple[Path, bytes], ModuleType] = {}
+_folders: set[str] = set()  # that we have put on the path
 
 
 def user_object(reference: str) -> Any:
@@ -37,26 +51,51 @@ def user_object(reference: str) -> Any:
         ) from error
 
 
+def modules_of(path: Path) -> Modules:
+    """Return the user's own modules that a file imports."""
+    return LOADED[_module(path.expanduser()).__name__].modules
+
+
 def _module(path: Path) -> ModuleType:
+    """Run a file, unless it has been run and neither it nor its modules have changed since."""
     try:
         source = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    name = MODULE_PREFIX + hashlib.sha256(source).hexdigest()[:12]
-    if name in sys.modules:
-        return sys.modules[name]
-    module = sys.modules[name] = ModuleType(name)
-    module.__file__ = str(path.resolve())
-    sys.path.append(str(path.resolve().parent))  # so that it can import its neighbours
+    digest = hashlib.sha256(source).hexdigest()[:12]
+    repeats = sum(file.digest == digest for file in LOADED.values())
+    name = MODULE_PREFIX + digest + (f"_{repeats}" if repeats else "")
+    _prefer(str(path.resolve().parent))
     try:
         utf16 = source[:2] in (b"\xff\xfe", b"\xfe\xff")
         text = source.decode("utf-16") if utf16 else importlib.util.decode_source(source)
+        if forget_edited(own_modules(imported(text))):
+            _current.clear()
+        if known := _current.get((path.resolve(), source)):
+            return known
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path.resolve())
         exec(compile(text, str(path), "exec"), vars(module))
     except Exception as error:
-        del sys.modules[name]
+        sys.modules.pop(name, None)
         raise InputError(f"Loading {path} raised {_described(error, path)}.") from error
+    # Only now are all to be found, since the file may add to the path or compute a module's name.
+    held = [each.__name__ for each in vars(module).values() if isinstance(each, ModuleType)]
+    LOADED[name] = UserFile(digest, own_modules([*imported(text), *held]))
+    note_fresh(LOADED[name].modules)
     cloudpickle.register_pickle_by_value(module)  # workers need not see the file
+    _current[path.resolve(), source] = module
     return module
+
+
+def _prefer(folder: str) -> None:
+    """Let a file import its neighbours, before those of the files that were run earlier."""
+    if folder not in sys.path:
+        _folders.add(folder)
+    others = [each for each in sys.path if each in _folders - {folder}]
+    sys.path[:] = dict.fromkeys(
+        [*(each for each in sys.path if each not in others), folder, *others]
+    )
 
 
 def _described(error: Exception, path: Path) -> str:

@@ -1,0 +1,120 @@
+"""The user's own modules: those that are neither Python's, nor installed, nor ours."""
+
+import ast
+import hashlib
+import importlib
+import sys
+import sysconfig
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from importlib.machinery import all_suffixes
+from pathlib import Path
+
+#: A hash of each module's file, by the module's name.
+Modules = Mapping[str, str]
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_LIBRARIES = {sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")}
+_loaded: dict[str, str] = {}  # what each module's hash was when we last saw to its being fresh
+
+
+def own_modules(names: Iterable[str]) -> Modules:
+    """Return the user's modules among some, and those that they import in turn. Nothing is run."""
+    found: dict[str, str] = {}
+    waiting, seen = list(names), set[str]()
+    while waiting:
+        if (name := waiting.pop()) not in seen:
+            seen.add(name)
+            waiting += filter(None, [name.rpartition(".")[0]])
+            if (path := _file(name)) and _is_own(path):
+                found[name] = file_hash(path)
+                package = name if path.stem == "__init__" else name.rpartition(".")[0]
+                waiting += imported(path.read_bytes(), package) if path.suffix == ".py" else ()
+    return dict(sorted(found.items()))
+
+
+@lru_cache
+def imported(source: str | bytes, package: str = "") -> tuple[str, ...]:
+    """Return the names of all that some code may import, within its functions too."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            nodes = ast.walk(ast.parse(source))
+    except (SyntaxError, ValueError):  # importing it will say so
+        return ()
+    return tuple(name for node in nodes for name in _named(node, package))
+
+
+def file_hash(path: Path) -> str:
+    """Return a short hash of a file, whatever its line ends."""
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:12]
+
+
+def differing(modules: Modules) -> list[str]:
+    """Return those of some modules that an import here would find with other contents."""
+    return [name for name in modules if (path := _file(name)) and file_hash(path) != modules[name]]
+
+
+def forget_edited(modules: Modules) -> bool:
+    """Make sure that importing some modules gives their present text. Tell whether any was old.
+
+    If one was, all go, since the others may have copied from it.
+    """
+    importlib.invalidate_caches()
+    unseen = modules.keys() & sys.modules.keys() - _loaded.keys()
+    if edited := bool(differing(_loaded)) or any(map(_may_be_old, unseen)):
+        for name in [*_loaded, *modules]:
+            sys.modules.pop(name, None)
+        _loaded.clear()
+    note_fresh(modules)
+    return edited
+
+
+def note_fresh(modules: Modules) -> None:
+    """Note that what this process has imported of some modules is their present text."""
+    _loaded.update(modules)
+
+
+def _may_be_old(name: str) -> bool:
+    """Tell whether a module that others imported has been written since this process began."""
+    import psutil
+
+    path = _file(name)
+    return bool(path and path.stat().st_mtime > psutil.Process().create_time())
+
+
+def _named(node: ast.AST, package: str) -> Iterator[str]:
+    match node:
+        case ast.Import(names):
+            yield from (alias.name for alias in names)
+        case ast.ImportFrom(module, names, level):
+            home = package.split(".")[: len(package.split(".")) + 1 - level] if level else []
+            yield (base := ".".join(filter(None, [*home, module])))
+            yield from (f"{base}.{alias.name}" for alias in names)
+        case ast.Call(function, [ast.Constant(str(name)), *_]):
+            if ast.unparse(function).endswith(("import_module", "__import__")):
+                yield name
+
+
+def _file(name: str) -> Path | None:
+    """Return the file that a new process would import, without importing its package."""
+    top, *parts = name.split(".")
+    if not top or top == "__main__":
+        return None
+    specs = (finder.find_spec(top, None) for finder in sys.meta_path)
+    if not (spec := next(filter(None, specs), None)):
+        return None
+    path = Path(spec.origin) if spec.has_location and spec.origin else None
+    folders = [Path(folder) for folder in spec.submodule_search_locations or ()]
+    for part in parts:
+        stems = [folder / stem for folder in folders for stem in (f"{part}/__init__", part)]
+        files = (Path(f"{stem}{suffix}") for stem in stems for suffix in all_suffixes())
+        path = next((file for file in files if file.is_file()), None)
+        folders = [folder / part for folder in folders]
+    return path if path and path.is_file() else None
+
+
+def _is_own(path: Path) -> bool:
+    installed = {"site-packages", "dist-packages"}.intersection(path.parts)
+    library = any(map(path.is_relative_to, _LIBRARIES))
+    return not (installed or library or path.resolve().is_relative_to(_PACKAGE))
