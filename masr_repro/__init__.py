@@ -7,6 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .api.auditing import audit_paper as audit_paper
+    from .api.comparing import compare as compare
+    from .api.paper_tables import table as table
+    from .api.stored_runs import load_runs as load_runs
     from .baselines.ac_mmea import ACMMEA as ACMMEA
     from .baselines.dn_nsga_ii import DNNSGAII as DNNSGAII
     from .baselines.hhc_mmea import HHCMMEA as HHCMMEA
@@ -80,13 +84,17 @@ _HOMES = {
     "Scout": "scout.algorithm",
     "SolutionSet": "metrics.sets",
     "SparseEA": "baselines.sparse_ea",
+    "audit_paper": "api.auditing",
+    "compare": "api.comparing",
     "hv": "metrics.hypervolume",
     "igd": "metrics.distances",
     "igdx": "metrics.distances",
+    "load_runs": "api.stored_runs",
     "minimize": "optimize",
     "paper_problem": "problems.real_world",
     "read_checkpoint": "files.checkpoints",
     "read_platemo": "interop.platemo",
+    "table": "api.paper_tables",
     "to_pymoo": "interop.pymoo",
 }
 __all__ = list(_HOMES)
