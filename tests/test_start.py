@@ -14,7 +14,7 @@ from own_problems import (
 )
 
 import masr_repro as mr
-from masr_repro.files.results import save_result
+from masr_repro.files.results import read_result, save_result
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(pushes real values|on its start|exclude zero)")
 
@@ -47,6 +47,14 @@ def test_a_result_serves_in_every_form(tmp_path):
         expected = mr.minimize(problem, Uneven(), start=earlier, **sizes)
         for form in forms:
             assert_same(mr.minimize(problem, Uneven(), start=form, **sizes), expected)
+
+
+def test_the_columns_of_a_csv_file_go_by_name(tmp_path):
+    (path := tmp_path / "r.csv").write_text("f2;note;b;a;f1\n4;x;0,5;1;3\n")
+    read = read_result(path, ["a", "b"])
+    assert (read.decs.tolist(), read.objs.tolist()) == ([[1, 0.5]], [[3, 4]])
+    with pytest.raises(mr.InputError, match="line 1: no column is headed 'c'"):
+        read_result(path, ["a", "c"])
 
 
 def test_the_best_of_too_many_come_from_every_set():

@@ -1,7 +1,6 @@
 """A run's final population as .npz, .mat or .csv, and as a DataFrame."""
 
 import io
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -104,7 +103,8 @@ def _read_csv(path: Path, names: list[str]) -> Population:
             raise InputError(f"{path}, line {header.line}: no column is headed {name!r}.")
         variables.append(column)
         del unused[column]
-    objs, cons = ([k for k in unused if re.fullmatch(rf"{c}\d+", unused[k])] for c in "fg")
+    columns = {heading: k for k, heading in unused.items()}
+    objs, cons = ([columns[h] for h in _numbered(c, len(columns)) if h in columns] for c in "fg")
     cells = []
     for line, row in rows:
         if len(row) != len(header.cells):

@@ -2,6 +2,7 @@
 
 import sys
 import threading
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,6 @@ class PymooProblem(Problem):
     def __init__(self, problem: Any) -> None:
         self._problem, self._variables = problem, getattr(problem, "vars", None)
         self.row_by_row = bool(problem.elementwise) and not _has_own_pool(problem)
-        self._last: dict[int, tuple[Floats, Floats]] = {}  # each thread's solutions and constraints
         if self._variables:
             kinds = [type(each).__name__.lower() for each in self._variables.values()]
             bounds = [getattr(each, "bounds", None) for each in self._variables.values()]
@@ -49,6 +49,11 @@ class PymooProblem(Problem):
             kinds, lower, upper, names = kinds * problem.n_var, problem.xl, problem.xu, None
         super().__init__(lower, upper, kinds=kinds, name=problem.name(), variable_names=names)
         self._types = [{"binary": bool, "integer": int, "real": float}[kind] for kind in kinds]
+
+    @cached_property
+    def _last(self) -> dict[int, tuple[Floats, Floats]]:
+        """Each thread's last solutions and constraints. As a cache, the run store ignores it."""
+        return {}
 
     def evaluate(self, decs: Floats) -> Floats:
         """Return the (n, M) objectives of (n, D) solutions."""
