@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, match_name
-from ..experiments.runner import Tally, complete, longest_first
+from ..experiments.runner import Tally, adopt_released, complete, longest_first
 from ..files.fronts import read_front
 from ..metrics.metric import as_points
 from ..report.columns import Wish, Wishes, choose_columns
@@ -145,6 +145,8 @@ def compare(
     if runs:
         jobs = scoring.jobs(comparison.cells(), runs, curves=convergence)
         tally = complete(longest_first(jobs), stored, resources)
+    else:
+        adopt_released(comparison.cells(), stored, resources)
     try:
         rows = scored(comparison.lines(), columns, scoring, Crashes(tally.failed))
     except InputError:

@@ -46,7 +46,8 @@ def choose_problems(
 def from_file(problem: Problem, path: Path, how: object) -> Instance:
     """Describe a problem that was made from a file, in the way that `how` tells."""
     content = hashlib.sha256(path.expanduser().read_bytes()).hexdigest()
-    return with_signs(own_instance(problem, [content, how]))
+    code = path if path.suffix.lower() == ".py" else None
+    return with_signs(own_instance(problem, [content, how], code))
 
 
 def _of_object(given: object, data_dir: Path | None) -> Instance:
@@ -59,4 +60,4 @@ def _of_object(given: object, data_dir: Path | None) -> Instance:
             twin = usual.build(data_dir)
             if type(twin) is type(problem) and own_instance(twin, "") == own_instance(problem, ""):
                 return replace(usual, made=problem)
-    return with_signs(own_instance(problem, None))
+    return with_signs(own_instance(problem))

@@ -30,7 +30,10 @@ class Runs:
         cells = [row.cells() for row in self._rows]
         names = dict.fromkeys([*COLUMNS, *(name for each in cells for name in each)])
         runs = pandas.DataFrame(cells, columns=list(names)).drop(columns="format")
-        return runs.astype(dict.fromkeys([*SIZES, "evaluations"], "Int64"))
+        runs = runs.astype(dict.fromkeys([*SIZES, "evaluations"], "Int64"))
+        for name in ("origin", "settings"):
+            runs[name] = [each.get(name, "") for each in cells]
+        return runs
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -42,8 +45,9 @@ class Runs:
         return f"<p>{len(self):,} runs</p>{self._counts().to_html(max_rows=40, index=False)}"
 
     def _counts(self) -> "DataFrame":
-        runs = self.to_pandas()[_CELL].dropna(axis=1, how="all").astype("string").fillna("")
-        return runs.groupby(list(runs), sort=False).size().reset_index(name="runs")
+        counts = self.to_pandas().groupby(_CELL, dropna=False).size().reset_index(name="runs")
+        texts = counts.astype("string").fillna("")
+        return texts.loc[:, (texts != "").any()]
 
 
 def load_runs(

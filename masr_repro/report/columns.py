@@ -9,8 +9,8 @@ from itertools import product
 from .. import registry
 from ..core.algorithm import Algorithm
 from ..core.errors import InputError, fold, match_name
-from ..core.names import pick_name, printable, split_list
-from ..experiments.jobs import PROBLEM_SOURCE, SOURCE, Cell
+from ..core.names import pick_name, split_list
+from ..experiments.jobs import PROBLEM_SOURCE, SOURCE, Cell, stored_name
 from ..experiments.paper import Instance, for_instance, table_algorithm
 from ..experiments.rows import UNKNOWN, Setup
 from ..experiments.store import Store
@@ -131,7 +131,7 @@ def _of_object(given: object) -> Column:
         raise InputError(
             f"{given!r:.60} is not an algorithm. Name one, or subclass masr_repro.Algorithm."
         )
-    name = printable(algorithm.name).strip()
+    name = stored_name(algorithm.name)
     for ours in (each for each in registry.ALGORITHMS if fold(each) == fold(name)):
         if type(algorithm) is not type(table_algorithm(ours)):
             raise InputError(f"Your algorithm is called {name}, which is taken. Set `name`.")
@@ -152,7 +152,7 @@ def _named(store: Store, text: Wish, known: list[str]) -> list[Column]:
         algorithm = registry.load_algorithm(text)
         ours = algorithm.name in registry.ALGORITHMS
         other = ours and algorithm != table_algorithm(algorithm.name)
-        name = printable(algorithm.name).strip()
+        name = stored_name(algorithm.name)
         return [Column(text if other else name, name, algorithm)]
     parts = None if text in known else _NAME.fullmatch(text)
     given, revision, listed = parts.groups() if parts else (text, None, None)

@@ -33,7 +33,7 @@ def with_signs(instance: Instance) -> Instance:
     """Add to an own problem's hash which objectives it maximises, as stored fronts do not say."""
     if not (instance.made and instance.made.maximises_any):
         return instance
-    signs = instance.made.negate_maximised(np.ones(instance.objectives))
+    signs = instance.made.objective_signs(instance.objectives)
     senses = ",".join("max" if sign < 0 else "min" for sign in signs)
     return replace(instance, source=f"{instance.source}/{senses}")
 

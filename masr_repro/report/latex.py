@@ -20,7 +20,7 @@ Cell = list[str]  # its lines, as LaTeX
 
 # What a page holds in type that can be read. Further columns and lines go on further pages.
 _MOST_COLUMNS, _MOST_LINES = 10, 52
-_MOST_FLAT = 3  # columns that have room for a cell's two numbers side by side
+_MOST_FLAT = 4  # columns that have room for a cell's two numbers side by side
 _HEADING = 9  # characters in a line of a narrow column's heading
 _ESCAPES = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -37,6 +37,7 @@ _ESCAPES = {
 _FLOAT = r"""\begin{table*}[tp]
 \centering
 %(caption)s
+\smallskip
 \resizebox*{!}{\ifdim\totalheight>.87\textheight .87\textheight\else\totalheight\fi}{%%
 \begin{minipage}{\linewidth}
 \centering\footnotesize\setlength{\tabcolsep}{%(gap)s}\renewcommand{\arraystretch}{0.9}
@@ -79,7 +80,7 @@ def latex(table: Table | Grid, caption: str | None = None, label: str | None = N
             _FLOAT
             % {
                 "caption": rf"\tablename~\ref{{{label}}}, continued.\par" if number else first,
-                "gap": "2pt" if len(block) > 2 * _MOST_FLAT else "5pt",
+                "gap": "2pt" if len(block) > _MOST_COLUMNS // 2 else "4pt",
                 "columns": "l" * (sheet.keys + len(block)),
                 "body": "\n".join(_body(sheet, [*range(sheet.keys), *block], rows, height)),
                 "notes": "\n".join(sheet.notes if number == len(pages) - 1 else ["{}"]),

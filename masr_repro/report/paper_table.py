@@ -1,6 +1,7 @@
 """One of the paper's tables from our runs, with any columns of the user's."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from .. import registry
 from ..core.errors import InputError
@@ -34,6 +35,8 @@ def paper_table(
             entry.failed += crashes.of(column, instance)
             if metric == paper.metric and column.label == column.name:
                 entry.printed = paper.cells.get((instance, column.name))
+            if entry.printed and columns[-1].label not in paper.algorithms:
+                entry.printed = replace(entry.printed, sign="")  # it is against another control
             if column.name in NOT_REPRODUCED and not cells[k]:
                 entry.absence = "not reproduced"
     suffix = "" if metric == paper.metric else f"_{metric.removeprefix('igdx_')}"
@@ -52,8 +55,8 @@ def paper_table(
         table.notes += _other_efforts(column, cells, instances)
     add_remarks(table, columns, [[run for cell in cells for run in cell] for cells in runs])
     if metric == paper.metric:
-        own = columns[-1].label != paper.algorithms[-1]
-        against = f" Its sign is against {paper.algorithms[-1]}." if own else ""
+        other = columns[-1].label in paper.algorithms[:-1]
+        against = f" Its sign is against {paper.algorithms[-1]}." if other else ""
         table.hints.append(f'"paper" is the published cell, of {RUNS} runs.{against}')
     return table
 

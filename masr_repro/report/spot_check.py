@@ -60,6 +60,7 @@ def spot_check(cells: Sequence[Cell], store: Store, resources: Resources) -> lis
                 f"{'within' if inside else 'OUTSIDE'} the {span[0]:.3g} to {span[1]:.3g} that the "
                 f"cell's {len(others)} runs lead one to expect"
             )
+            judged += "" if inside else "; chance does that to about one run in 200"
         else:
             judged = "and the cell has too few runs to judge that"
         theirs = stored[job.seed].scores[name]
