@@ -16,7 +16,7 @@ from ..experiments.rows import UNKNOWN, Setup
 from ..experiments.store import Store
 
 _NAME = re.compile(r"(.+?)(?:@(\d+))?(?: (\w+=.*))?")  # name, revision, settings
-_ANY_INSTANCE = Instance("", 0, 0, 0, 0)
+_ANY_INSTANCE = Instance("any", 0, 0, 0, 0)
 
 #: How a user names a column: by a text, an algorithm, or a class of algorithms.
 Wish = str | Algorithm | type[Algorithm]
