@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from openpyxl import Workbook
 from scipy.io import savemat
 
 import masr_repro as mr
@@ -99,12 +100,78 @@ def test_a_wide_table(cli, refused, stored, tmp_path):
 def test_other_metrics_and_failed_runs_in_tables(cli, stored, tmp_path):
     (tmp_path / "a.csv").write_text("algorithm,problem,GD,profit,host\nA,P,NaN,,x\nA,P,0.5,-3,y\n")
     _, _, err = cli("import a.csv --metric profit:max")
-    assert stored() == [{"GD (min)": 0.5, "profit (max)": -3}]
-    assert "NaN or missing: line 2" in err
+    assert stored() == [{}, {"GD (min)": 0.5, "profit (max)": -3}]
+    assert "lines 2 (GD is NaN), 2 (profit is empty)" in err
     assert "column 'host'" in err
     (tmp_path / "b.csv").write_text("algorithm,problem,run,metric,value\nA,P,2,HV,1\nA,P,2,IGD,2\n")
     cli("import b.csv")
-    assert stored() == [{"GD (min)": 0.5, "profit (max)": -3, "hv": 1, "igd": 2}]
+    assert stored() == [{}, {"GD (min)": 0.5, "profit (max)": -3, "hv": 1, "igd": 2}]
+
+
+def table_of(*headings):
+    cells = csv.DictReader(Path("results/comparison.csv").read_text("utf-8").splitlines())
+    return [tuple(cell[heading] for heading in headings) for cell in cells]
+
+
+def test_jmetals_nhv_is_better_low_and_a_wrong_direction_is_mended(cli, stored):
+    cli("import --metric NHV:max", INPUTS / "jmetal_nhv.csv")
+    out = " ".join(cli("import", INPUTS / "jmetal_nhv.csv").out.split())
+    assert "NHV (lower is better); metric HV (higher is better)" in out
+    assert {tuple(sorted(scores)) for scores in stored()} == {("NHV (min)", "hv")}
+    cli("compare --metric NHV")
+    assert table_of("algorithm", "sign", "best") == [("Good", "+", "1"), ("Poor", "", "0")]
+
+
+def test_failed_runs_are_named_and_earn_no_plus(cli, stored):
+    assert "lines 10 (IGD is inf), 12 (IGD is NaN)" in cli("import", INPUTS / "lost_scores.csv").err
+    assert len(stored()) == 12
+    cli("compare Erratic Steady --metric igd")
+    assert table_of("sign") == [("=",), ("",)]
+
+
+@pytest.mark.usefixtures("platemo")
+def test_an_infeasible_run_has_no_hypervolume(cli, refused):
+    assert "--reference-point" in refused("import", INPUTS / "infeasible_run")
+    err = cli("import --reference-point 2,2", INPUTS / "infeasible_run").err
+    assert ("no solution is feasible" in err, "--reference-point" in err) == (True, False)
+    cli("compare")
+    assert table_of("runs", "mean") == [("3", "2.0")]
+
+
+def test_a_gap_in_a_wide_table_is_a_failure_and_a_shorter_column_is_not(cli, stored):
+    Path("a.csv").write_text("problem,trial,A,B\nP,1,,1\nP,2,2,failed\nP,3,3,\n")
+    assert "count as not run" in cli("import a.csv --metric igd").err
+    assert stored() == [{}, {"igd": 2}, {"igd": 3}, {"igd": 1}, {}]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "iteration,run1,run2,mean\n1,9,8,8.5\n10,0.5,,0.5\n2,7,0.25,3.6\n",
+        "Curves\nFE;Run 1;Run 2\n100;9;8\n200;0,5;0,25\n",
+        "algorithm,problem,seed_1,seed_2,mean,std\nA,P,0.5,0.25,0.4,0.1\n",
+        "problem,run,gen,igd\nP,1,1,9\nP,1,2,0.5\nP,2,1,8\nP,2,2,0.25\n",
+    ],
+)
+def test_runs_as_columns_and_their_iterations(cli, stored, content):
+    Path("P.csv").write_text(content)
+    assert cli("import P.csv --metric igd --as", "A\xa0").status == 0
+    assert stored() == [{"igd": 0.5}, {"igd": 0.25}]
+    assert stored("algorithm", "problem") == [("A", "P")] * 2
+    assert "Imported 0 runs" in cli("import P.csv --metric igd --as", "A ").out
+
+
+def test_scores_in_a_workbook(cli, refused, stored):
+    book = Workbook()
+    for title, score in (("runs", 0.125), ("means", "1.2e-1 (3.4e-2) +")):
+        sheet = book.create_sheet(title)
+        for row in (["algorithm", "problem", "seed", "IGD"], ["A", "P", 1, score]):
+            sheet.append(row)
+    book.save("a.xlsx")
+    assert "--sheet" in refused("import a.xlsx")
+    assert "summary table" in refused("import a.xlsx --sheet means")
+    cli("import a.xlsx --sheet runs")
+    assert (stored(), stored("origin")) == ([{"igd": 0.125}], [("workbook a.xlsx",)])
 
 
 def test_sizes_and_budgets_in_tables_are_kept_apart(cli, stored, tmp_path):
@@ -124,8 +191,18 @@ def test_sizes_and_budgets_in_tables_are_kept_apart(cli, stored, tmp_path):
         ("problem,A,B\nP1,0.1,0.2\nP2,0.3,0.4\n", "--metric igd", "summary table"),
         ("algorithm,problem,igd,std\nA,P1,0.1,0.2\n", "", "summary table"),
         ("algorithm,problem,igd\nA,P1,low\n", "", "line 2: igd is 'low'"),
-        ("algorithm,problem,igd\nA,P1,nan\n", "", "no run to import.*NaN"),
+        ("algorithm,problem,igd\nA,P1,nan\n", "", "no run to import.*IGD is nan"),
         ("algorithm,problem,x\nA,P1,1\n", "--metric x", "x:min or x:max"),
+        ("algorithm,problem,hv,NHV\nA,P1,1,1\n", "", "NHV:min or NHV:max"),
+        ("algorithm,problem,metric,value\nA,P1,Coverage,1\n", "", "Coverage:min or"),
+        ("problem,run,A,B\nP1,1,2,3\n", "--metric nhv", "nhv:min or"),
+        ("algorithm,problem,hv\nA,P1,1\n", "--metric hv:min", "hv is better high"),
+        ("iteration,run1,run2\n1,2,3\n2,1,1\n", "--metric igd", "each run.*--as"),
+        ("iteration,run1,run2\n1,2,3\n2,1,1\n", "--as A", "each run.*--metric"),
+        ("run1,run2\n2,3\n1,1\n", "--metric igd --as A", "lines 2 and 3 .* same runs"),
+        ("generation,A,B\n1,2,3\n2,1,1\n", "--metric igd", "iterations and none of runs"),
+        ("algorithm,problem,iter,igd\nA,P,1,3\nA,P,2,1\n", "", "iterations and none of runs"),
+        ("run,Iter1,Iter2\n1,2,3\n2,1,1\n", "--metric igd", "a column for each iteration"),
     ],
     ids=lambda _: "",
 )
@@ -139,7 +216,7 @@ def test_tables_that_cannot_be_imported(refused, tmp_path, content, options, cau
     [
         ("data_with_setting", "ZDT1", [{"igd": 0.1}, {"igd": 0.2}], "Setting.mat"),
         ("underscored_problem", "C2_DTLZ2", [{"igd": 0.1}], ""),
-        ("one_nan_run", "MW1", [{"igd": 0.1}, {"igd": 0.3}], "AlgA_MW1_M2_D3_2.mat"),
+        ("one_nan_run", "MW1", [{"igd": 0.1}, {}, {"igd": 0.3}], "AlgA_MW1_M2_D3_2.mat"),
         ("other_metrics", "ZDT1", [{"GD (min)": 0.01, "IGDp (min)": 0.02}], ""),
     ],
 )

@@ -140,7 +140,7 @@ def test_a_file_runs_with_the_present_text_of_its_own_neighbours():
     assert cell_of("a/mine.py:Mine").setup != cell_of("b/mine.py:Mine").setup
 
 
-@pytest.mark.parametrize("runs", ["--runs 2"])
+@pytest.mark.parametrize("runs", ["--runs 2", ""])
 def test_released_runs_are_reused_until_a_module_changes(cli, tmp_path, runs, oracle):
     oracle.require_same_maths()
     shutil.copytree(RELEASED, tmp_path, dirs_exist_ok=True)

@@ -9,14 +9,15 @@ from typer import Argument, Option
 
 from ..core.names import printable, split_list
 from . import options as o
-from .problems import Encoding
+from .problems import Encoding, Sheet
 
 
 def import_runs(
     paths: Annotated[
         list[Path],
         Argument(
-            metavar="PATH...", help="PlatEMO's .mat files or folders, or CSV files of scores."
+            metavar="PATH...",
+            help="PlatEMO's .mat files or folders, or CSV or .xlsx tables of scores.",
         ),
     ],
     name: Annotated[
@@ -32,6 +33,7 @@ def import_runs(
     reference_point: o.ReferencePoint = None,
     reference_front: o.ReferenceFront = None,
     encoding: Encoding = None,
+    sheet: Sheet = None,
     store: o.StoreFolder = o.DEFAULT_STORE,
 ) -> None:
     """Bring outside runs into a store, marked with their origin. If one is refused, all are."""
@@ -43,7 +45,8 @@ def import_runs(
     from ..interop.outside import Hints, Notes
 
     references = o.reference_point(reference_point), reference_front
-    hints = Hints(name, sets, encoding, tuple(split_list(metric or "")), pop, evals, *references)
+    metrics = tuple(split_list(metric or ""))
+    hints = Hints(name, sets, encoding, metrics, pop, evals, *references, sheet)
     notes, stored = Notes(), Store(store)
     rows = read_runs(paths, hints, notes)
     fresh = new_rows(rows, stored)
@@ -55,12 +58,11 @@ def import_runs(
     print(f"Imported {len(fresh):,} runs into {store}; {old:,} were there already.")
     for algorithm, count in Counter(row.setup.algorithm for row in fresh).items():
         runs = [row for row in fresh if row.setup.algorithm == algorithm]
-        parts = [
-            listing("problem", dict.fromkeys(row.setup.problem for row in runs), 4),
-            listing(
-                "metric", dict.fromkeys(metric_of(k).title for row in runs for k in row.scores)
-            ),
-        ]
+        parts = [listing("problem", dict.fromkeys(row.setup.problem for row in runs), 4)]
+        found = dict.fromkeys(metric_of(key) for row in runs for key in row.scores)
+        for word, more in (("lower", False), ("higher", True)):
+            if titles := [each.title for each in found if each.more_is_better == more]:
+                parts.append(f"{listing('metric', titles)} ({word} is better)")
         for kind, place in (("population", 5), ("budget", 6)):
             if sizes := sorted({row.setup[place] for row in runs} - {0}):
                 parts.append(listing(kind, sizes, 4))

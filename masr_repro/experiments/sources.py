@@ -5,6 +5,7 @@ is mostly the user's own modules. Releases up to 8dc666f stored the first part a
 """
 
 import platform
+import re
 from functools import cache
 from pathlib import Path
 
@@ -50,8 +51,8 @@ class OtherCode(InputError):
 def needs(setup: Setup, remote: bool) -> tuple[Modules, str | None]:
     """Return what a worker must have: the user's modules, and on a cluster this very package."""
     modules: dict[str, str] = {}
-    for value in setup.changes.values():
-        for name, text in _MODULES.get(value.rpartition("#")[2], {}).items():
+    for source in re.findall(r"\w*\.\w{12}", setup.settings):
+        for name, text in _MODULES.get(source, {}).items():
             if modules.setdefault(name, text) != text:
                 raise InputError(f"Two of your modules are called {name}. Rename one.")
     return modules, _package() if remote else None

@@ -14,8 +14,13 @@ from .text import Record, listing, number
 #: The nodes' names, and the edges as pairs of places among them.
 Parts = tuple[list[str], Any]
 
-_FIRST = r"(source|src|from|start|head)(node)?(id)?|(node|vertex|id|v|n)(1|a|from)|u"
-_SECOND = r"(target|dst|dest|destination|to|end|tail)(node)?(id)?|(node|vertex|id|v|n)(2|b|to)|v"
+_FIRST = (
+    r"(source|src|from|start|head|origin|orig|init)(node)?(id)?|(node|vertex|id|v|n)(1|a|from)|u"
+)
+_SECOND = (
+    r"(target|dst|dest|destination|to|end|tail|term)(node)?(id)?|(node|vertex|id|v|n)(2|b|to)|v"
+)
+_EDGE_ID = r"(edge|link|arc|interaction|relation(ship)?)(id|no|nr|number|name|key|index|#)?|eid"
 _NO_NODE = MISSING | {"-"}  # among numbered nodes
 
 
@@ -224,15 +229,17 @@ def _columns(source: Source, header: list[str] | None, rows: list[Record]) -> li
     header = header if header and len(header) >= usual_width(rows) else None
     ignored = source.columns("ignore", header, width)
     free = [k for k in range(width) if k not in ignored]
+    ids = [k for k, cell in enumerate(header or []) if re.fullmatch(_EDGE_ID, fold(cell))]
+    places = [k for k in free if k not in ids] if len(set(free) - set(ids)) > 1 else free
     named = header and (end_columns(header) or _paired_columns(header, rows))
     if "columns" in source.options:
         columns = source.columns("columns", header, width)
     elif named and not set(named) & set(ignored):
         columns = named
-    elif len(free) > 2 and not ignored and _has_index(source, header, rows):
-        columns = free[1:3]
+    elif len(places) > 2 and not ignored and places[0] == 0 and _has_index(source, header, rows):
+        columns = places[1:3]
     else:
-        columns = free[:2]
+        columns = places[:2]
     if len(columns) != 2:
         raise source.error("needs two columns for an edge's ends. Name them as in --columns 1,2.")
     if width > 2:
@@ -245,20 +252,25 @@ def _columns(source: Source, header: list[str] | None, rows: list[Record]) -> li
 
 
 def _has_index(source: Source, header: list[str] | None, rows: list[Record]) -> bool:
-    """Tell whether the first of three columns numbers the rows, or holds nodes."""
+    """Tell whether the first of three columns numbers or names the edges, or holds nodes."""
     index, second, third = (_column(rows, k) for k in range(3))
-    if header and names_rows(header[0]) and len(set(index)) == len(index):
-        return True
-    if not are_row_numbers(index) or len(rows) < 4 or not set(second) & set(third):
+    if len(set(index)) < len(index):
         return False
-    if all(number(cell) is None for cell in second + third):
+    if header and names_rows(header[0]):
+        return True
+    counts, shared = are_row_numbers(index), set(second) & set(third)
+    # Ends are found in both their columns more often than an id happens to be a node's number.
+    if len(rows) < 4 or not shared or not (counts or len(shared) > len(set(second) & set(index))):
+        return False
+    if counts and all(number(cell) is None for cell in second + third):
         return True
     pairs = {frozenset(pair) for pair in zip(second, third, strict=True) if len(set(pair)) == 2}
     path = second[:-1] == index[1:]
-    if len(pairs) == len(rows) and not path and len(set(third)) > 1:
+    simple = len(pairs) == len(rows) or not set(index) & set(second + third)
+    if simple and not path and len(set(third)) > 1:
         raise source.error(
-            "may have row numbers and edges, or edges and weights. Pass --columns 2,3 or "
-            "--columns 1,2."
+            "may have the edges' numbers and their ends, or ends and weights. Pass --columns 2,3 "
+            "or --columns 1,2."
         )
     return False
 

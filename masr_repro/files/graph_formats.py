@@ -84,14 +84,21 @@ def dimacs(source: Source) -> Parts:
     (line, (_, kind, size, promised, *_)), *body = rows
     if kind.lower().endswith("cnf"):
         raise source.error("holds a formula, and no graph.")
-    names, edges = _nodes(source, line, size), []
+    names = _nodes(source, line, size)
     count = _count(source, line, promised, 0, 10**12)
     described = [row for row in body if row.cells[0].lower() in ("n", "v", "d", "x")]
     source.left_out("as data on nodes", described)
-    for line, cells in body:
-        if cells[0].lower() not in ("n", "v", "d", "x"):
-            ends = cells[1:] if cells[0].lower() in ("e", "a") else cells
-            edges.append([_node(source, line, cell, names) for cell in [*ends, "", ""][:2]])
+    pairs = [
+        (line, [*(cells[1:] if cells[0].lower() in ("e", "a") else cells), "", ""][:2])
+        for line, cells in body
+        if cells[0].lower() not in ("n", "v", "d", "x")
+    ]
+    first = 0 if any(number(cell) == 0 for _, ends in pairs for cell in ends) else 1
+    if not first:
+        names = ["0", *names[:-1]]
+        source.notes.append("The nodes count from 0.")
+    last = first + len(names) - 1
+    edges = [[_count(source, n, end, first, last) - first for end in ends] for n, ends in pairs]
     if count != 2 * len(edges):  # some files count each edge at both ends
         _require_whole(source, count, len(edges))
     return names, edges

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from ..core.errors import InputError
-from ..experiments.rows import Row
+from ..core.errors import InputError, fold
+from ..experiments.rows import Row, metric_of
 from .outside import Hints, Notes
 from .platemo_runs import platemo_rows
 from .score_tables import table_rows
@@ -29,9 +29,13 @@ def read_runs(paths: list[Path], hints: Hints, notes: Notes) -> list[Row]:
         else:
             rows += table_rows(path, hints, notes, unnumbered)
     rows += platemo_rows(saved, hints, notes)
-    if not rows:
+    if not any(row.scores for row in rows):
         where = ", ".join(map(str, paths))
-        raise InputError(" ".join([f"There is no run to import in {where}.", *notes.lines()]))
+        raise InputError(
+            " ".join(
+                [f"There is no run to import, or none with a score, in {where}.", *notes.lines()]
+            )
+        )
     return rows
 
 
@@ -51,7 +55,12 @@ def new_rows(rows: list[Row], stored: Iterable[Row]) -> list[Row]:
         if k == len(alike):
             alike.append(row)
         elif row.scores.keys() - alike[k].scores.keys():
-            alike[k] = replace(alike[k], scores=row.scores | alike[k].scores, trace=row.trace)
+            # A metric that now comes with the other direction has been corrected.
+            names = {fold(metric_of(key).name) for key in row.scores}
+            kept = {
+                n: v for n, v in alike[k].scores.items() if fold(metric_of(n).name) not in names
+            }
+            alike[k] = replace(alike[k], scores=kept | row.scores, trace=row.trace)
         else:
             continue
         fresh[key(row), k] = alike[k]
@@ -64,7 +73,8 @@ def _same_run(earlier: Row, row: Row) -> bool:
     shared = earlier.scores.keys() & row.scores.keys()
     agree = all(earlier.scores[name] == row.scores[name] for name in shared)
     if any(a != b for a, b in efforts):
-        again = agree and bool(shared) and earlier.setup.origin == row.setup.origin
+        telling = bool(shared) or not (earlier.scores or row.scores)
+        again = agree and telling and earlier.setup.origin == row.setup.origin
         return again and all(a == b or not (a and b) for a, b in efforts)
     if not agree:
         raise InputError(

@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..core.errors import InputError, fold
-from ..core.names import printable
-from ..experiments.rows import SCORES, Setup, digest, outside_metric
+from ..experiments.jobs import stored_name
+from ..experiments.rows import SCORES, Setup, digest, metric_of, outside_metric
 from ..files.text import listing
 from ..problems.real_world import REAL_WORLD
 from ..problems.smmop import SMMOPS
 from ..registry import ALGORITHMS, NOT_REPRODUCED, problem_key
 
 UNKNOWN_DIRECTION = "Left out, unless --metric NAME:min or NAME:max is given"
+FAILED = "Failed runs, which rank last"
 RUNTIME = outside_metric("runtime", False)
 # The directions that PlatEMO's metrics declare, and those of other common indicators.
 _LESS = (
@@ -21,12 +22,14 @@ _LESS = (
     "Task1_Min_value Task2_Min_value Upper_level_Min_value Lower_level_Min_value runtime "
     "IGD+ GD+ IGDF Epsilon"
 )
-_MORE = "CPF DM PD Feasible_rate Mean_HV Worst_HV Task1_HV Task2_HV NHV"
+_MORE = "CPF DM PD Feasible_rate Mean_HV Worst_HV Task1_HV Task2_HV"
 _METRICS = {
     **{fold(name): outside_metric(name, False) for name in _LESS.split()},
     **{fold(name): outside_metric(name, True) for name in _MORE.split()},
     **{fold(name): name for name in SCORES},
 }
+#: Names that the literature uses for scores of either direction.
+_EITHER_WAY = ("nhv", "coverage")
 
 
 @dataclass(frozen=True)
@@ -42,24 +45,43 @@ class Hints:
     max_evaluations: int | None = None
     reference_point: tuple[float, ...] | None = None
     reference_front: Path | None = None
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
         for name in self.metrics:
-            if not self.metric(name):
-                raise InputError(
-                    f"Say whether {name!r} is better low or high: --metric {name}:min or "
-                    f"{name}:max."
-                )
+            if not self.table_metric(name):
+                raise _undirected(name)
 
     def metric(self, name: str) -> str | None:
         """Return the key under which a metric is stored, if its direction is known."""
+        return self._stated(name) or _METRICS.get(fold(name))
+
+    def table_metric(self, name: str) -> str | None:
+        """The same for a table from any program, which may mean another score than PlatEMO does."""
+        if fold(name) in _EITHER_WAY and not self._stated(name):
+            raise _undirected(name)
+        return self.metric(name)
+
+    def _stated(self, name: str) -> str | None:
         for text in (name, *self.metrics):
             found = re.fullmatch(r"(?i)(.*\S)\s*(?::(min|max)|\((min|max)\))", text.strip())
             if found and (text == name or fold(found[1]) == fold(name)):
-                stated = outside_metric(found[1], (found[2] or found[3]).lower() == "max")
-                ours = _METRICS.get(fold(found[1]))
-                return ours if ours in SCORES else stated
-        return _METRICS.get(fold(name))
+                more = (found[2] or found[3]).lower() == "max"
+                if (ours := _METRICS.get(fold(found[1]), "")) not in SCORES:
+                    return outside_metric(found[1], more)
+                if metric_of(ours).more_is_better != more:
+                    raise InputError(
+                        f"{ours} is better {'low' if more else 'high'}, so {text!r} is another "
+                        "score. Give it another name."
+                    )
+                return ours
+        return None
+
+
+def _undirected(name: str) -> InputError:
+    return InputError(
+        f"Say whether {name!r} is better low or high: --metric {name}:min or {name}:max."
+    )
 
 
 @dataclass
@@ -75,7 +97,7 @@ class Notes:
     def lines(self) -> list[str]:
         """Return one sentence a note."""
         return [
-            f"{text}: {listing(kind, dict.fromkeys(places), 4)}." if kind else text
+            f"{text}: {listing(kind, dict.fromkeys(places))}." if kind else text
             for (text, kind), places in self._places.items()
         ]
 
@@ -95,7 +117,7 @@ def setup_of(algorithm: str, problem: str, sizes: dict[str, int], origin: str) -
     if problem in SMMOPS and not (dim and sets):
         raise InputError(f"{origin} does not give {problem}'s D and np. Pass np with --sets.")
     effort = sizes.get("N", 0), sizes.get("max_evaluations", 0)
-    algorithm, problem, origin = map(printable, (algorithm, problem, origin))
+    algorithm, problem, origin = map(stored_name, (algorithm, problem, origin))
     return Setup(algorithm, problem, m, dim, sets, *effort, 0, digest("imported"), origin)
 
 

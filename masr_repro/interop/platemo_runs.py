@@ -9,16 +9,16 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
-from ..experiments.rows import Row, Setup, outside_metric
+from ..experiments.rows import Row, Setup, metric_of, outside_metric
 from ..experiments.traces import Trace
 from ..files.fronts import read_front
 from ..metrics.distances import igd
 from ..metrics.hypervolume import MOST_OBJECTIVES, hv, scaled_hv
-from ..metrics.metric import best_front
+from ..metrics.metric import best_rows
 from ..problems.real_world import REAL_WORLD
 from ..problems.smmop import SMMOP, SMMOPS
 from ..registry import problem_key, score
-from .outside import RUNTIME, UNKNOWN_DIRECTION, Hints, Notes, budget_behind, setup_of
+from .outside import FAILED, RUNTIME, UNKNOWN_DIRECTION, Hints, Notes, budget_behind, setup_of
 from .platemo import FileName, NotARun, PlatemoRun, read_platemo
 
 
@@ -42,6 +42,8 @@ def platemo_rows(paths: list[Path], hints: Hints, notes: Notes) -> list[Row]:
             _check_guess(path, name, guessed, hints, notes)
         if row := _row(path, name, run, hints, reference, notes):
             rows.append(row)
+    if not any(row.scores.keys() - {RUNTIME} for row in rows):
+        return []  # failures alone, which are imported once the other runs can be scored
     _require_one_problem(rows, hints)
     return rows if hints.pop_size else _without_archive_sizes(rows, notes)
 
@@ -68,7 +70,9 @@ def _row(
         sizes["np"] = hints.sets
     algorithm = hints.algorithm or name.algorithm
     setup = setup_of(algorithm, name.problem, sizes, f"PlatEMO file {path.name}")
-    front, old = best_front(run), not run.evaluations
+    finite = np.isfinite(run.objs).all(axis=1)
+    front = run.objs[finite][best_rows(run.objs[finite], run.cons[finite])]
+    old = not run.evaluations
     scores, failed = {}, []
     for metric, value in run.metrics.items():
         # PlatEMO 1.x did not scale its HV.
@@ -77,24 +81,27 @@ def _row(
             notes.add(UNKNOWN_DIRECTION, "metric", metric)
         elif math.isfinite(value):
             scores[key] = value
+        elif metric == "hv" and not len(front):
+            scores[key] = 0.0
         else:
-            failed.append(metric.upper())
+            failed.append(f"its {metric_of(key).title} is {value}".replace("nan", "NaN"))
     scores |= _rescored(path, run, setup, front) | _referred(path, front, hints, reference, notes)
-    if not scores.keys() - {RUNTIME}:
+    if not len(front):
+        notes.add(f"{FAILED}, as no solution is feasible (any HV is 0)", "file", path)
+    elif failed:
+        notes.add(f"{FAILED}, as {' and '.join(failed)}", "file", path)
+    elif not scores.keys() - {RUNTIME}:
         kind = "a PlatEMO 1.x run" if old else "a run"
         why = f"{kind} without a metric (--reference-point or --reference-front scores it)"
-        why = f"its {', '.join(failed)} is NaN" if failed else why
         notes.add(f"Skipped, as {why}", "file", path)
         return None
-    if failed:
-        notes.add(f"Kept without {', '.join(failed)}, which is NaN", "file", path)
     return Row(setup, name.run, run.evaluations, scores, Trace([run.evaluations], [front]))
 
 
 def _rescored(path: Path, run: PlatemoRun, setup: Setup, front: Floats) -> dict[str, float]:
     """Score the population ourselves, where the problem is one of the paper's."""
-    if setup.problem in REAL_WORLD and setup.objectives == 2 and len(front):
-        return {"hv": scaled_hv(front, np.ones((1, 2)))}
+    if setup.problem in REAL_WORLD and setup.objectives == 2:
+        return {"hv": scaled_hv(front, np.ones((1, 2))) if len(front) else 0.0}
     if setup.problem not in SMMOPS:
         return {}
     problem = SMMOP(
@@ -113,17 +120,16 @@ def _referred(
 ) -> dict[str, float]:
     """Score a front against the user's reference point and reference front."""
     scores, point, width = {}, hints.reference_point, front.shape[1]
-    if not np.isfinite(front).all() or not len(front):
-        if point or reference is not None:
-            notes.add("Not scored, for want of a feasible and finite front", "file", path)
-        return {}
+    unsuited = f"Not scored, as the reference does not suit {width} objectives"
     if point and len(point) == width <= MOST_OBJECTIVES:
         at = ",".join(f"{value:.15g}" for value in point)
-        scores[outside_metric(f"HV at {at}", True)] = hv(front, point)
-    if reference is not None and reference.shape[1] == width:
+        scores[outside_metric(f"HV at {at}", True)] = hv(front, point) if len(front) else 0.0
+    elif point:
+        notes.add(unsuited, "file", path)
+    if reference is not None and reference.shape[1] != width:
+        notes.add(unsuited, "file", path)
+    elif reference is not None and len(front):
         scores[_igd_key(hints)] = igd(front, reference)
-    if len(scores) < bool(point) + (reference is not None):
-        notes.add(f"Not scored, as the reference does not suit {width} objectives", "file", path)
     return scores
 
 

@@ -1,201 +1,188 @@
-"""Tables of scores as rows of a store: a run a line, or a column for each algorithm."""
+"""Tables of scores as rows of a store."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ..core.errors import InputError, fold
-from ..experiments.rows import SCORES, Row
-from ..files.headers import MISSING, names_rows
+from ..experiments.rows import SCORES, Row, Setup, metric_of
+from ..files.headers import MISSING
 from ..files.text import Record, number, read_lines, records, require_one_decimal_mark
-from .outside import RUNTIME, UNKNOWN_DIRECTION, Hints, Notes, budget_behind, setup_of
+from .outside import FAILED, RUNTIME, UNKNOWN_DIRECTION, Hints, Notes, budget_behind, setup_of
+from .score_layouts import ROLES, SIZES, STATISTICS, Layout, layout_of, summary_refusal
 
-_SIZES = {
-    "M": ("m", "objectives"),
-    "D": ("d", "dim", "dimension"),
-    "np": ("np", "sets"),
-    "N": ("n", "pop", "popsize", "population", "populationsize"),
-    "max_evaluations": ("maxevaluations", "maxfe", "budget"),
-    "seed": ("seed", "run", "executionid"),
-    "evaluations": ("evaluations", "fe"),
-}
-_HEADINGS = _SIZES | {
-    "algorithm": ("algorithm", "algo", "method"),
-    "problem": ("problem", "instance"),
-    "metric": ("metric", "indicator", "indicatorname"),
-    "value": ("value", "score", "indicatorvalue"),
-}
-_ROLES = {spelling: role for role, spellings in _HEADINGS.items() for spelling in spellings}
 _MEAN_AND_DEVIATION = re.compile(
     r"\d[.,]\d+(e[-+]?\d+)?\s*(\(|±|\+/?-|\$?\\pm\$?)\s*\d[.,]\d", re.I
 )
-_STATISTICS = {"mean", "average", "median", "std", "sd", "total"}
-_FAILED = MISSING | {"-", "inf", "+inf", "-inf", "infinity"}
+_NO_SCORE = re.compile(
+    r"-|[+-]?(inf|infinity|nan|∞)|none|fail(ed)?|error|timeout|infeasible|#.*[!?]"
+)
 
 
-class _Layout(NamedTuple):
-    """What the columns hold. `scores` has each one's algorithm and metric, where it has its own."""
+class _Score(NamedTuple):
+    """One cell of a table, and the run and the metric that it is of."""
 
-    start: int
-    roles: dict[str, int]
-    scores: dict[int, tuple[str | None, str | None]]
+    line: int
+    setup: Setup
+    seed: int
+    evaluations: int
+    key: str
+    text: str
 
 
 def table_rows(
     path: Path, hints: Hints, notes: Notes, unnumbered: Counter[tuple[object, ...]]
 ) -> list[Row]:
     """Read a table. Runs without a number are counted on in `unnumbered`."""
-    if path.suffix.lower() in (".xlsx", ".xls"):
-        raise InputError(
-            f"{path} is a workbook. If it holds single runs, save it as CSV. PlatEMO's summary "
-            "tables hold none: import its Data folder instead."
-        )
-    lines = read_lines(path, hints.encoding)
+    lines = read_lines(path, hints.encoding, hints.sheet)
     try:
         table = records(
             path,
             lines,
             tell=lambda text: notes.add(f"{path}: {text}"),
-            is_header=lambda cells: "problem" in (_ROLES.get(fold(cell)) for cell in cells),
+            is_header=lambda cells: "problem" in (ROLES.get(fold(cell)) for cell in cells),
         )
-        return list(_rows(path, table, hints, notes, unnumbered))
+        layout = layout_of(path, table, hints)
+        header = table[layout.start].cells
+        if "indicatorvalue" in map(fold, header):  # jMetal's, whose NHV is 1 - HV / the front's HV
+            hints = replace(hints, metrics=(*hints.metrics, "NHV:min"))
+        _note_columns(path, header, layout, notes)
+        body = _at_the_end(path, _body(path, table, layout, notes), layout, notes)
+        scores = list(_scores(path, body, layout, hints, notes, unnumbered))
+        return _rows(path, _unpadded(path, scores, layout, notes), notes)
     except InputError:
         if any(map(_MEAN_AND_DEVIATION.search, (line[:1000] for line in lines[:200]))):
-            raise _summary(path) from None
+            raise summary_refusal(path) from None
         raise
 
 
-def _summary(path: Path) -> InputError:
-    return InputError(
-        f"{path} is a summary table, with no single runs, and the tests need those. Import "
-        "PlatEMO's Data folder instead, or a table with the score of each run."
-    )
-
-
-def _rows(
-    path: Path, table: list[Record], hints: Hints, notes: Notes, counts: Counter[tuple[object, ...]]
-) -> Iterator[Row]:
-    start, roles, scored = _layout(path, table, hints, notes)
-    header = table[start].cells
-    body = [row for row in table[start + 1 :] if row.cells != header]
-    if not body:
-        raise InputError(f"{path} has a header and no runs.")
-    require_one_decimal_mark(path, ((n, c[k]) for n, c in body for k in scored if k < len(c)))
-    given = {"np": hints.sets, "N": hints.pop_size, "max_evaluations": hints.max_evaluations}
-    for line, cells in body:
-        where = f"{path}, line {line}"
-        if len(cells) != len(header):
-            raise InputError(f"{where}: {len(cells)} cells under {len(header)} headings.")
-        cell = {role: cells[k] for role, k in roles.items() if cells[k]}
-        if "seed" in roles and fold(cell.get("seed", cells[0])) in _STATISTICS:
-            notes.add(f"Skipped in {path}, as a summary of other lines", "line", line)
-            continue
-        sizes = {name: size for name, size in given.items() if size}
-        sizes |= {name: _whole(where, name, cell[name]) for name in _SIZES if name in cell}
-        spent = sizes.get("evaluations", 0)
-        sizes.setdefault("max_evaluations", budget_behind(spent, sizes.get("N", 0)))
-        problem = cell.get("problem") if "problem" in roles else path.stem
-        runs: dict[str | None, dict[str, str]] = {}
-        for k, (algorithm, key) in scored.items():
-            if not (key := key or hints.metric(cell.get("metric", ""))):
-                notes.add(UNKNOWN_DIRECTION, "metric", cell.get("metric"))
-                continue
-            runs.setdefault(algorithm or hints.algorithm or cell.get("algorithm"), {})[key] = cells[
-                k
-            ]
-        for algorithm, texts in runs.items():
-            if not (algorithm and problem):
-                raise InputError(f"{where}: the algorithm or the problem is missing.")
-            setup = setup_of(algorithm, problem, sizes, f"CSV file {path.name}")
-            counts[place := (algorithm, problem.casefold(), *setup[2:7], cell.get("metric"))] += 1
-            scores = {k: _score(where, k, t) for k, t in texts.items() if t.lower() not in _FAILED}
-            if scores.keys() - {RUNTIME} or (scores and len(texts) == 1):
-                yield Row(setup, sizes.get("seed", counts[place]), spent, scores)
-            else:
-                notes.add(f"Skipped in {path}, as a score is NaN or missing", "line", line)
-
-
-def _layout(path: Path, table: list[Record], hints: Hints, notes: Notes) -> _Layout:
-    """Find the header: the first row that names a problem and scores, or else algorithms."""
-    for start, (_, cells) in enumerate(table[:20]):
-        if "problem" in (roles := _roles(path, table[start])):
-            if "seed" not in roles and _STATISTICS & set(map(fold, cells)):
-                raise _summary(path)
-            if layout := _long(path, table, start, roles, hints, notes):
-                return layout
-            if "algorithm" not in roles and (layout := _wide(path, table, start, roles, hints)):
-                return layout
-    roles = _roles(path, table[0])
-    bare = hints.metrics and not roles.keys() & {"algorithm", "problem"}
-    if bare and (layout := _wide(path, table, 0, roles, hints)):
+def _note_columns(path: Path, header: list[str], layout: Layout, notes: Notes) -> None:
+    if "problem" not in layout.roles:
         notes.add(f"{path} names no problem, so it is called {path.stem}.")
-        return layout
-    raise InputError(
-        f"{path} needs a header with algorithm (or pass --as), problem and a metric, such as "
-        f"{', '.join(SCORES)}. Name any other with --metric NAME:min or NAME:max."
-    )
-
-
-def _roles(path: Path, header: Record) -> dict[str, int]:
-    found = [(_ROLES[fold(c)], k) for k, c in enumerate(header.cells) if fold(c) in _ROLES]
-    roles = dict(found)
-    for role, k in found:
-        if roles[role] != k and role not in ("seed", "metric", "value") and "problem" in roles:
-            raise InputError(f"{path}, line {header.line}: two columns stand for {role}.")
-    return roles
-
-
-def _long(
-    path: Path, table: list[Record], start: int, roles: dict[str, int], hints: Hints, notes: Notes
-) -> _Layout | None:
-    """A line is a run. Its metrics have a column each, or one column of values."""
-    line, cells = table[start]
-    keys = {k: key for k, cell in enumerate(cells) if (key := hints.metric(cell))}
-    if len(set(keys.values())) < len(keys):
-        twice = Counter(keys.values()).most_common(1)[0][0]
-        raise InputError(f"{path}, line {line}: two columns stand for {twice}.")
-    scores: dict[int, tuple[str | None, str | None]] = {k: (None, key) for k, key in keys.items()}
-    if not scores and "value" in roles and ("metric" in roles or len(hints.metrics) == 1):
-        scores[roles["value"]] = None, None if "metric" in roles else hints.metric(hints.metrics[0])
-    else:
-        roles = {role: k for role, k in roles.items() if role not in ("metric", "value")}
-    if not scores or not (hints.algorithm or "algorithm" in roles):
-        return None
-    for k, cell in enumerate(cells):
-        if k not in scores and k not in roles.values():
+    for k, cell in enumerate(header):
+        if cell and k not in layout.scores and k not in layout.roles.values():
             text = f"Left out of {path} (--metric NAME:min or NAME:max keeps a metric)"
             notes.add(text, "column", repr(cell))
-    return _Layout(start, roles, scores)
 
 
-def _wide(
-    path: Path, table: list[Record], start: int, roles: dict[str, int], hints: Hints
-) -> _Layout | None:
-    """A line has one run of each algorithm, by one metric."""
-    cells, body = table[start].cells, table[start + 1 :]
-    names = {k: c for k, c in enumerate(cells) if k not in roles.values() and not names_rows(c)}
-    if (
-        not body
-        or not names
-        or any(hints.metric(n) or number(n) is not None for n in names.values())
-    ):
-        return None
-    places = [tuple(row.cells[k : k + 1] for k in roles.values()) for row in body]
-    if "seed" not in roles and "problem" in roles and len(set(map(str, places))) == len(body):
-        raise _summary(path)
-    if len(hints.metrics) != 1:
+def _body(path: Path, table: list[Record], layout: Layout, notes: Notes) -> list[Record]:
+    """Return the lines of runs."""
+    header, body = table[layout.start].cells, []
+    counter = layout.roles.get("seed", layout.roles.get("iteration"))
+    for line, cells in table[layout.start + 1 :]:
+        if len(cells) != len(header):
+            raise InputError(
+                f"{path}, line {line}: {len(cells)} cells under {len(header)} headings."
+            )
+        label = cells[0] if counter is None else cells[counter] or cells[0]
+        if fold(label) in STATISTICS and (counter is not None or not layout.roles):
+            notes.add(f"Skipped in {path}, as a summary of other lines", "line", line)
+        elif cells != header:
+            body.append(Record(line, cells))
+    if not body:
+        raise InputError(f"{path} has a header and no runs.")
+    require_one_decimal_mark(path, ((n, cells[k]) for n, cells in body for k in layout.scores))
+    return body
+
+
+def _at_the_end(path: Path, body: list[Record], layout: Layout, notes: Notes) -> list[Record]:
+    """Of the lines that follow runs through their iterations, keep each run's last score."""
+    axis, by_run = layout.roles.get("iteration"), any(c.run for c in layout.scores.values())
+    if not by_run and (axis is None or len({row.cells[axis] for row in body}) == 1):
+        return body
+    if not by_run and "seed" not in layout.roles:
         raise InputError(
-            f"{path} seems to have a column for each algorithm. Say what its numbers are, as in "
-            "--metric igd."
+            f"{path} has a column of iterations and none of runs, and one run's iterations must "
+            "not pass for runs. Add a column `run`, or call this one so if it counts the runs."
         )
-    if len(set(names.values())) < len(names) or (hints.algorithm and len(names) > 1):
-        raise InputError(
-            f"{path} needs one heading for each algorithm, and --as cannot name several."
-        )
-    key = hints.metric(hints.metrics[0])
-    return _Layout(start, roles, {k: (hints.algorithm or name, key) for k, name in names.items()})
+    moving = axis, layout.roles.get("evaluations") if by_run else None
+    curves = defaultdict(list)
+    for row in body:
+        curves[tuple(row.cells[k] for k in layout.roles.values() if k not in moving)].append(row)
+    ends = []
+    for rows in curves.values():
+        if len(rows) > 1:
+            steps = {
+                line: 0 if axis is None else _whole(f"{path}, line {line}", "iteration", c[axis])
+                for line, c in rows
+            }
+            if len(set(steps.values())) < len(rows):
+                raise InputError(
+                    f"{path}: lines {rows[0].line} and {rows[1].line} are of the same runs. Tell "
+                    "them apart by a column headed iteration, problem or algorithm."
+                )
+            rows.sort(key=lambda row: steps[row.line])
+            notes.add(
+                f"{path} follows runs through their iterations. Each one's last score counts."
+            )
+        line, cells = rows[-1]
+        last = {k: row.cells[k] for row in rows for k in layout.scores if row.cells[k]}
+        ends.append(Record(line, [last.get(k, cell) for k, cell in enumerate(cells)]))
+    return ends
+
+
+def _scores(
+    path: Path,
+    body: list[Record],
+    layout: Layout,
+    hints: Hints,
+    notes: Notes,
+    counts: Counter[tuple[object, ...]],
+) -> Iterator[_Score]:
+    given = {"np": hints.sets, "N": hints.pop_size, "max_evaluations": hints.max_evaluations}
+    origin = f"{'workbook' if path.suffix.lower() == '.xlsx' else 'CSV file'} {path.name}"
+    for line, cells in body:
+        where = f"{path}, line {line}"
+        cell = {role: cells[k] for role, k in layout.roles.items() if cells[k]}
+        sizes = {name: size for name, size in given.items() if size}
+        sizes |= {name: _whole(where, name, cell[name]) for name in SIZES if name in cell}
+        spent = sizes.get("evaluations", 0)
+        sizes.setdefault("max_evaluations", budget_behind(spent, sizes.get("N", 0)))
+        problem = cell.get("problem") if "problem" in layout.roles else path.stem
+        runs: dict[str, tuple[Setup, int]] = {}
+        for k, (key, algorithm, run) in layout.scores.items():
+            if not (key := key or hints.table_metric(cell.get("metric", ""))):
+                notes.add(UNKNOWN_DIRECTION, "metric", cell.get("metric"))
+                continue
+            if not (problem and (name := algorithm or hints.algorithm or cell.get("algorithm"))):
+                raise InputError(f"{where}: the algorithm or the problem is missing.")
+            if name not in runs:
+                setup = setup_of(name, problem, sizes, origin)
+                counts[place := (name, problem.casefold(), *setup[2:7], cell.get("metric"))] += 1
+                runs[name] = setup, sizes.get("seed", counts[place])
+            setup, seed = runs[name]
+            yield _Score(line, setup, seed if run is None else run, spent, key, cells[k])
+
+
+def _unpadded(path: Path, scores: list[_Score], layout: Layout, notes: Notes) -> list[_Score]:
+    """Where runs stand side by side, empty cells after an algorithm's last only fill the table."""
+    if all(column.algorithm is None and column.run is None for column in layout.scores.values()):
+        return scores
+    last = {(score.setup, score.key): k for k, score in enumerate(scores) if score.text}
+    kept = []
+    for k, score in enumerate(scores):
+        if k <= last.get((score.setup, score.key), -1):
+            kept.append(score)
+        else:
+            text = f"Empty last cells of {path} count as not run (write NaN for a failed run)"
+            notes.add(text, "line", score.line)
+    return kept
+
+
+def _rows(path: Path, scores: list[_Score], notes: Notes) -> list[Row]:
+    """A run without a score is kept, since leaving it out would flatter its algorithm."""
+    rows: dict[tuple[int, Setup, int], Row] = {}
+    for line, setup, seed, spent, key, text in scores:
+        row = rows.setdefault((line, setup, seed), Row(setup, seed, spent))
+        if text.lower() not in MISSING and not _NO_SCORE.fullmatch(text.lower()):
+            row.scores[key] = _score(f"{path}, line {line}", key, text)
+        elif key != RUNTIME:
+            place = f"{line} ({metric_of(key).title} is {text or 'empty'})"
+            notes.add(f"{FAILED}, in {path}", "line", place)
+    return list(rows.values())
 
 
 def _score(where: str, key: str, text: str) -> float:
