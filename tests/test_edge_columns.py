@@ -55,6 +55,11 @@ def test_what_may_be_an_id_is_not_taken_for_an_end(tmp_path, header, line):
     assert (read.nodes, read.edges) == (7, 8)
 
 
+def test_an_id_does_not_stand_in_for_a_missing_end(tmp_path):
+    with pytest.raises(mr.InputError, match="needs two columns for an edge's ends"):
+        read_graph(saved(tmp_path, "edge,origin", "10{k},{a}"))
+
+
 def test_dimacs_counts_from_0_or_from_1_and_not_both(tmp_path):
     with pytest.raises(mr.InputError, match="line 8: '7' is not a whole number from 0 to 6"):
         read_graph(saved(tmp_path, "p edge 7 8", "e {k} {b}"))

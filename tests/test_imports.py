@@ -88,6 +88,11 @@ def test_names_stay_as_given(cli, stored, tmp_path):
     assert "shaped like data: line 8" in err
 
 
+def test_a_slip_in_a_name_is_pointed_out(cli):
+    Path("a.csv").write_text("algorithm,problem,igd\nGood,P,1\nGOOD.,P,2\nGood-,P,3\n")
+    assert "alike: algorithms 'Good', 'GOOD.'." in cli("import a.csv").err
+
+
 def test_a_wide_table(cli, refused, stored, tmp_path):
     assert "--metric" in refused("import", INPUTS / "wide_runs.csv")
     (tmp_path / "a.csv").write_text((INPUTS / "wide_runs.csv").read_text() + "P1,mean,0.12,0.22\n")
@@ -139,7 +144,9 @@ def test_an_infeasible_run_has_no_hypervolume(cli, refused):
 
 
 def test_a_gap_in_a_wide_table_is_a_failure_and_a_shorter_column_is_not(cli, stored):
-    Path("a.csv").write_text("problem,trial,A,B\nP,1,,1\nP,2,2,failed\nP,3,3,\n")
+    Path("a.csv").write_text(
+        "problem,trial,A,B,note\nP,1,,1,ok\nP,2,2,failed,\nP,3,3,,\nTotal,6,5,1,"
+    )
     assert "count as not run" in cli("import a.csv --metric igd").err
     assert stored() == [{}, {"igd": 2}, {"igd": 3}, {"igd": 1}, {}]
 

@@ -33,7 +33,8 @@ def test_cells_keep_their_values_and_rows_their_numbers(tmp_path):
 
 def test_a_graph_is_read(tmp_path):
     rows = [["Our network"], [], ["source", "target"], ["New York", "Rome"], ["Rome", "Oslo"]]
-    problem = mr.CriticalNodes(saved(tmp_path / "net.xlsx", edges=rows))
+    with pytest.warns(UserWarning, match="Read the sheet 'edges'"):
+        problem = mr.CriticalNodes(saved(tmp_path / "net.xlsx", about=[["Flights"]], edges=rows))
     assert (problem.variable_names, problem.read.edges) == (("New York", "Oslo", "Rome"), 2)
 
 

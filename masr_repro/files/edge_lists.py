@@ -230,7 +230,7 @@ def _columns(source: Source, header: list[str] | None, rows: list[Record]) -> li
     ignored = source.columns("ignore", header, width)
     free = [k for k in range(width) if k not in ignored]
     ids = [k for k, cell in enumerate(header or []) if re.fullmatch(_EDGE_ID, fold(cell))]
-    places = [k for k in free if k not in ids] if len(set(free) - set(ids)) > 1 else free
+    places = [k for k in free if k not in ids]
     named = header and (end_columns(header) or _paired_columns(header, rows))
     if "columns" in source.options:
         columns = source.columns("columns", header, width)

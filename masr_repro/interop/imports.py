@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from unicodedata import normalize
 
 from ..core.errors import InputError, fold
 from ..experiments.rows import Row, metric_of
@@ -36,7 +37,17 @@ def read_runs(paths: list[Path], hints: Hints, notes: Notes) -> list[Row]:
                 [f"There is no run to import, or none with a score, in {where}.", *notes.lines()]
             )
         )
+    _note_twins(rows, notes)
     return rows
+
+
+def _note_twins(rows: list[Row], notes: Notes) -> None:
+    """One algorithm's runs would be split by a slip in its name."""
+    spellings = defaultdict(list)
+    for name in dict.fromkeys(row.setup.algorithm for row in rows):
+        spellings[normalize("NFKC", name).casefold().strip(".")].append(name)
+    for name in (name for names in spellings.values() if len(names) > 1 for name in names):
+        notes.add("Kept apart, though spelled almost alike", "algorithm", repr(name))
 
 
 def new_rows(rows: list[Row], stored: Iterable[Row]) -> list[Row]:

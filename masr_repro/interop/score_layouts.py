@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..core.errors import InputError, fold
 from ..experiments.rows import SCORES
-from ..files.headers import names_rows
+from ..files.headers import MISSING, names_rows
 from ..files.text import Record, number
 from .outside import Hints
 
@@ -29,6 +29,7 @@ _HEADINGS = SIZES | {
 }
 ROLES = {spelling: role for role, spellings in _HEADINGS.items() for spelling in spellings}
 STATISTICS = {"mean", "average", "median", "std", "sd", "total"}
+_FAILURE = re.compile(r"-|[+-]?(inf(inity)?|nan|∞)|none|fail(ed)?|error|timeout|infeasible|#.*[!?]")
 _RUN = r"(?:run|seed|trial|rep|repeat|repetition|replicate|execution)"
 _NUMBERED_RUN = re.compile(rf"{_RUN}[#.=]?(\d+)")
 _NUMBERED_ITERATION = re.compile(rf"(?:{'|'.join(_HEADINGS['iteration'])})[#.=]?\d+")
@@ -72,6 +73,11 @@ def layout_of(path: Path, table: list[Record], hints: Hints) -> Layout:
         f"{path} needs a header with algorithm (or pass --as), problem and a metric, such as "
         f"{', '.join(SCORES)}. Name any other with --metric NAME:min or NAME:max."
     )
+
+
+def is_failure(text: str) -> bool:
+    """Tell what stands in place of the score of a failed run."""
+    return text.lower() in MISSING or bool(_FAILURE.fullmatch(text.lower()))
 
 
 def summary_refusal(path: Path) -> InputError:
@@ -120,6 +126,8 @@ def _wide(
         for k, cell in enumerate(cells)
         if not (k in roles.values() or names_rows(cell) or _NO_ALGORITHM.fullmatch(fold(cell)))
     }
+    texts = {k: [cell for row in body for cell in row.cells[k : k + 1]] for k in names}
+    names = {k: name for k, name in names.items() if not _are_remarks(texts[k])}
     if not (body and names) or any(
         hints.metric(n) or number(n) is not None for n in names.values()
     ):
@@ -139,6 +147,10 @@ def _wide(
             f"{path} needs one heading for each algorithm, and --as cannot name several."
         )
     return Layout(start, roles, {k: Column(key, hints.algorithm or n) for k, n in names.items()})
+
+
+def _are_remarks(cells: list[str]) -> bool:
+    return not any(re.search(r"\d", cell) for cell in cells) and not all(map(is_failure, cells))
 
 
 def _of_runs(

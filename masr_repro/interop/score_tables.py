@@ -9,16 +9,12 @@ from typing import NamedTuple
 
 from ..core.errors import InputError, fold
 from ..experiments.rows import SCORES, Row, Setup, metric_of
-from ..files.headers import MISSING
 from ..files.text import Record, number, read_lines, records, require_one_decimal_mark
 from .outside import FAILED, RUNTIME, UNKNOWN_DIRECTION, Hints, Notes, budget_behind, setup_of
-from .score_layouts import ROLES, SIZES, STATISTICS, Layout, layout_of, summary_refusal
+from .score_layouts import ROLES, SIZES, STATISTICS, Layout, is_failure, layout_of, summary_refusal
 
 _MEAN_AND_DEVIATION = re.compile(
     r"\d[.,]\d+(e[-+]?\d+)?\s*(\(|±|\+/?-|\$?\\pm\$?)\s*\d[.,]\d", re.I
-)
-_NO_SCORE = re.compile(
-    r"-|[+-]?(inf|infinity|nan|∞)|none|fail(ed)?|error|timeout|infeasible|#.*[!?]"
 )
 
 
@@ -71,14 +67,12 @@ def _note_columns(path: Path, header: list[str], layout: Layout, notes: Notes) -
 def _body(path: Path, table: list[Record], layout: Layout, notes: Notes) -> list[Record]:
     """Return the lines of runs."""
     header, body = table[layout.start].cells, []
-    counter = layout.roles.get("seed", layout.roles.get("iteration"))
     for line, cells in table[layout.start + 1 :]:
         if len(cells) != len(header):
             raise InputError(
                 f"{path}, line {line}: {len(cells)} cells under {len(header)} headings."
             )
-        label = cells[0] if counter is None else cells[counter] or cells[0]
-        if fold(label) in STATISTICS and (counter is not None or not layout.roles):
+        if _sums_up(cells, layout.roles):
             notes.add(f"Skipped in {path}, as a summary of other lines", "line", line)
         elif cells != header:
             body.append(Record(line, cells))
@@ -86,6 +80,13 @@ def _body(path: Path, table: list[Record], layout: Layout, notes: Notes) -> list
         raise InputError(f"{path} has a header and no runs.")
     require_one_decimal_mark(path, ((n, cells[k]) for n, cells in body for k in layout.scores))
     return body
+
+
+def _sums_up(cells: list[str], roles: dict[str, int]) -> bool:
+    """Tell a line of means or totals. An algorithm or a problem may well be called SD."""
+    counter = roles.get("seed", roles.get("iteration", None if roles else 0))
+    label = "" if counter is None else cells[counter] or cells[0]
+    return fold(label) in STATISTICS or fold(cells[0]) in ("total", "average")
 
 
 def _at_the_end(path: Path, body: list[Record], layout: Layout, notes: Notes) -> list[Record]:
@@ -177,7 +178,7 @@ def _rows(path: Path, scores: list[_Score], notes: Notes) -> list[Row]:
     rows: dict[tuple[int, Setup, int], Row] = {}
     for line, setup, seed, spent, key, text in scores:
         row = rows.setdefault((line, setup, seed), Row(setup, seed, spent))
-        if text.lower() not in MISSING and not _NO_SCORE.fullmatch(text.lower()):
+        if not is_failure(text):
             row.scores[key] = _score(f"{path}, line {line}", key, text)
         elif key != RUNTIME:
             place = f"{line} ({metric_of(key).title} is {text or 'empty'})"
