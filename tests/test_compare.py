@@ -220,6 +220,47 @@ def test_an_outside_metric_has_its_direction(cli):
         assert cells("metric", "sign", "best") == [("Coverage", "-", "0"), ("Coverage", "", "1")]
 
 
+def test_a_direction_is_never_guessed(cli, refused):
+    imported("Good", [0.02, 0.03], metric=outside_metric("NHV", True))  # as 8dc666f stored it
+    imported("Poor", [0.3, 0.4], metric=outside_metric("NHV", True))
+    _, out, err = cli("compare")
+    assert ("Higher is better" in out, "--metric NHV:min or NHV:max" in err) == (True, True)
+    imported("Fair", [0.1, 0.2], metric=outside_metric("NHV", False))
+    assert "also as better high" in refused("compare")
+    assert "also as better high" in refused("compare --metric nhv")
+    _, out, err = cli("compare Good Fair Poor --metric NHV:min")
+    assert ("Lower is better" in out, err) == (True, "")
+    assert cells("runs", "best") == [("2", "1"), ("2", "0"), ("2", "0")]
+    assert "igd is better low" in refused("compare --metric igd:max")
+
+
+@pytest.mark.parametrize(("metric", "sense"), [("igd", 1), ("hv", -1)])
+def test_failed_runs_rank_last(cli, metric, sense):
+    for problem in ("P1", "P2"):
+        imported("Steady", [sense * k for k in range(20, 26)], problem, metric=metric)
+        for name, scored in (("Erratic", 4), ("Rare", 1), ("Never", 0)):
+            setup = Setup(name, problem, 2, 0, 0, 0, 0, 0, digest("imported"), "a.csv")
+            scores = [{metric: sense * k} for k in range(scored)] + [{}] * 12
+            runs = scores[: 6 if name == "Erratic" else 12]
+            Store(Path("results/runs")).extend(Row(setup, k, 0, s) for k, s in enumerate(runs))
+    out = prose(cli("compare Erratic Rare Never Steady").out)
+    assert cells("runs", "failed", "sign", "best")[:4] == [
+        *(("4", "2", "=", "0"), ("1", "11", "-", "0")),
+        *(("0", "12", "-", "0"), ("6", "0", "", "1")),
+    ]
+    assert "Erratic 2.00, Rare 3.00, Never 4.00, Steady 1.00" in out
+    assert "2 failed" in out
+    assert "2 failed" in Path("results/comparison.tex").read_text("utf-8")
+
+
+def test_ranking_by_platemos_igdx_comes_with_a_warning(cli):
+    command = "compare MP-MMEA SparseEA --problems SMMOP1 --dims 100"
+    _, out, err = cli(command)
+    pages = (Path(f"results/comparison.{end}").read_text("utf-8") for end in ("md", "tex"))
+    assert all("is not the optimum" in prose(text) for text in (out, err, *pages))
+    assert "not the optimum" not in prose("".join(cli(f"{command} --metric igdx_true")[1:]))
+
+
 def test_names_stay_as_given_and_as_text(cli, refused):
     names = ["GA", "GA-", "a,b", "$\\x$\x9b2J\u202e<i>" + "long" * 30]
     for k, name in enumerate(names):

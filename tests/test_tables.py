@@ -5,11 +5,17 @@ import re
 import shutil
 import subprocess
 from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+import masr_repro as mr
+from masr_repro.experiments.rows import Row
+from masr_repro.experiments.runner import Tally
 from masr_repro.experiments.store import Store, shipped_folder
 from masr_repro.registry import ALGORITHMS
+from masr_repro.report import spot_check
 
 ONE_CELL = "table 1 --algorithms MP-MMEA --problems SMMOP1 --dims 100"
 
@@ -22,7 +28,7 @@ def test_table1_has_every_row_from_real_runs(cli, tmp_path):
     status, out, _ = cli("table 1 --no-check")
     cells = table(tmp_path / "results" / "table1.csv")
     assert (status, len(cells)) == (0, 24 * 9)
-    assert all(int(c["runs"]) >= 3 for c in cells if c["algorithm"] in ("MP-MMEA", "MASR-MMEA"))
+    assert all(int(c["runs"]) >= 3 for c in cells if c["algorithm"] in ("MP-MMEA", "HHC-MMEA"))
     assert sum(cell["best"] == "1" for cell in cells) == 24
     assert "CMMOGA_DLF is not reproduced" in out
     assert "paper 3.4262e-1 (2.28e-1) -" in out
@@ -61,6 +67,28 @@ def test_the_check_reports_a_match_and_a_drift(cli, tmp_path, oracle):
     assert "differs, with igdx 0.285921 here and 7 stored" in out
 
 
+@pytest.mark.parametrize(
+    ("score", "told"),
+    [
+        (0.3, ["1 are as expected here", "this is macOS on arm64", "within the 0.109 to 0.83"]),
+        (3.0, ["0 are as expected here", "OUTSIDE the 0.109 to 0.83"]),
+    ],
+)
+def test_the_check_away_from_glibc_judges_by_the_spread(cli, monkeypatch, score, told):
+    def drifted(jobs, resources):
+        return Tally([Row(job.cell.setup, job.seed, 0, {"igdx": score}) for job in jobs])
+
+    monkeypatch.setattr(spot_check, "execute", drifted)
+    here = SimpleNamespace(
+        libc_ver=lambda: ("", ""), machine=lambda: "arm64", system=lambda: "Darwin"
+    )
+    monkeypatch.setattr(spot_check, "platform", here)
+    out = " ".join(cli(ONE_CELL).out.split())
+    assert all(text in out for text in [*told, "agree to 9 digits on a fixed sample"])
+    monkeypatch.setattr(spot_check, "igd", lambda *arrays: mr.igd(*arrays) * (1 + 1e-6))
+    assert "scores WRONGLY on SMMOP1" in cli(ONE_CELL).out
+
+
 def test_runs_reuses_and_fresh_does_not(cli, refused, tmp_path):
     before = {file: file.read_bytes() for file in shipped_folder().glob("MP-MMEA.csv")}
     assert "Reused 2 stored runs. Computed 0" in cli(f"{ONE_CELL} --runs 2").out
@@ -79,6 +107,9 @@ def test_runs_reuses_and_fresh_does_not(cli, refused, tmp_path):
         ("table 1 --dims 300", "The rows have 100, 200, 500"),
         ("table 1 --problems CN1", "no row with CN1"),
         ("table 1 --algorithms MASR-MMEA-1", "Unknown column"),
+        ("table 1 --with Nothing", "Unknown algorithm"),
+        ("table 6 --with Scout", "has no column for an algorithm"),
+        ("table 7 --algorithms MP-MMEA --metric igdx", "have no igdx"),
         ("table 1 --runs 0", "--runs"),
         ("table 1 --out file/below", "Cannot write in"),
         ("table 1 --store file", "is a file"),
@@ -110,12 +141,46 @@ def test_names_stay_text(nasty):
     assert r"\textbackslash{}input\{f\} \& 5\%" in (nasty / "comparison.tex").read_text("utf-8")
 
 
+def test_table5_says_in_every_format_what_is_left_out(cli, tmp_path):
+    texts = [cli("table 5 --no-check --dims 100").out, mr.table(5, dims=100)._repr_html_()]
+    texts += [path.read_text("utf-8") for path in (tmp_path / "results").glob("table5*")]
+    assert len(texts) == 8
+    for text in (" ".join(text.split()) for text in texts):
+        assert "MASR-MMEA-1 leaves out the dual-strategy genetic operator" in text
+        assert "MASR-MMEA-2 leaves out the affinity-based elite strategy" in text
+        assert "MASR-MMEA-3 leaves out the environmental selection" in text
+
+
+def test_the_latex_is_a_float_that_states_the_runs_once(cli):
+    few = {"algorithms": "MP-MMEA,SparseEA", "problems": "SMMOP1"}
+    text = mr.table(1, **few, dims=100, runs=5).to_latex("t.tex", caption="50% & more", label="t:1")
+    assert text == Path("t.tex").read_text("utf-8")
+    assert r"\caption{50\% \& more (D = 100, np = 4). Mean (standard deviation) of 5 runs.}" in text
+    assert r"\label{t:1}" in text
+    assert not re.search(r"n=\d|document|paper \d", text)
+    Path("a.csv").write_text("problem,D,np,seed,igdx\nSMMOP1,100,4,1,7\nSMMOP1,100,4,2,9\n")
+    cli("import a.csv --as Few")
+    text = mr.table(1, **few, dims=100, with_="Few").to_latex()
+    assert r"of 30 runs, or as marked: $^{\mathrm{a}}$2." in text
+    assert r"8.0000e+0 (1.41e+0)$^{\mathrm{a}}$" in text
+    with pytest.raises(mr.InputError, match="A label has"):
+        mr.table(1, **few).to_latex(label="a}b")
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
-def test_the_latex_compiles(cli, nasty):
+@pytest.mark.parametrize("layout", ["onecolumn", "twocolumn"])
+def test_the_latex_fits_a_manuscript(cli, nasty, layout):
     cli("table 1 --no-check")
-    for name in ("comparison", "table1"):
-        command = ["pdflatex", "-halt-on-error", "-no-shell-escape", f"{name}.tex"]
-        done = subprocess.run(
-            command, cwd=nasty, capture_output=True, check=False, stdin=subprocess.DEVNULL
-        )
-        assert b"(1 page" in done.stdout
+    lines = (f"A{a},P{p},{a + p}\n" for a in range(12) for p in range(30))
+    Path("wide.csv").write_text("algorithm,problem,igd\n" + "".join(lines))
+    cli("import wide.csv --store wide")
+    assert mr.compare(store="wide").to_latex(nasty / "wide.tex", label="w").count("table*") == 8
+    (nasty / "paper.tex").write_text(
+        rf"\documentclass[{layout}]{{article}}\usepackage{{booktabs,graphicx}}\begin{{document}}"
+        r"Text.\input{comparison}\input{table1}\input{wide}\end{document}"
+    )
+    command = ["pdflatex", "-halt-on-error", "-no-shell-escape", "paper.tex"]
+    done = subprocess.run(
+        command, cwd=nasty, capture_output=True, check=True, stdin=subprocess.DEVNULL
+    )
+    assert not re.search(b"Overfull|too large", done.stdout)

@@ -52,7 +52,7 @@ class Reproduced(Results):
             else:
                 show_overall(table)
             if cells and isinstance(table, Table):
-                show(grid_of(table), control_first=True)
+                show(grid_of(table).control_first())
                 print()
 
 
@@ -129,6 +129,8 @@ def table(
     for paper, kept, rows in parts:
         columns = _columns(kept, added)
         tables.append(ours := paper_table(paper, samples, metric, columns, rows, crashes))
+        if metric or added:
+            _require_scores(ours)
         if ours.metric == paper.metric and not added:
             beside[ours.name] = paper
         if ours.metric == paper.metric == "igdx":
@@ -157,6 +159,13 @@ def _cells(parts: Sequence[a.Part], added: Sequence[Column], only_added: bool) -
         for column in _columns([] if only_added else kept, added)
     )
     return list({cell.setup: cell for cell in cells if cell}.values())
+
+
+def _require_scores(made: Table) -> None:
+    """Refuse a table whose control has stored runs, but none with its metric."""
+    control = made.column(-1)
+    if not any(e.runs for e in control) and any(e.absence == "no score" for e in control):
+        raise InputError(f"The runs of {made.columns[-1]} on these rows have no {made.metric}.")
 
 
 def _account(reused: int, tally: Tally, folder: Path, computes: bool, fresh: bool) -> str:

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -19,6 +20,8 @@ from .arguments import Folder, in_python
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_TEXTS = ("sign", "published_sign", "reference", "note")
+
 
 def printed(show: Callable[[], None]) -> str:
     """Return what a function prints."""
@@ -32,7 +35,10 @@ def frame(records: Sequence[Sequence[object]]) -> "DataFrame":
     import pandas
 
     header, *rows = records
-    cells = [[None if cell == "" else cell for cell in row] for row in rows]
+    blanks = ["" if name in _TEXTS else math.nan for name in header]
+    cells = [
+        [b if cell == "" else cell for cell, b in zip(row, blanks, strict=True)] for row in rows
+    ]
     return pandas.DataFrame(cells, columns=header).drop(columns="format")
 
 
@@ -90,4 +96,9 @@ class Results:
         return [render.grid_of(t) if isinstance(t, Table) else t for t in self._tables]
 
     def _for_python(self) -> list[Grid]:
-        return [replace(grid, hints=list(map(in_python, grid.hints))) for grid in self._grids()]
+        grids = []
+        for table, grid in zip(self._tables, self._grids(), strict=True):
+            from_paper = isinstance(table, Table) and not table.style
+            shown = grid.control_first() if from_paper else grid
+            grids.append(replace(shown, hints=list(map(in_python, grid.hints))))
+        return grids

@@ -12,8 +12,8 @@ from ..core.arrays import Floats
 from ..core.errors import InputError
 from ..core.names import printable
 from ..experiments.rows import metric_of
+from ..optimize.picture import Picture, set_colour
 from .comparison_table import Scored
-from .plots import set_colour
 from .statistics import LEVEL
 from .tables import Table
 
@@ -39,7 +39,7 @@ def plot_ranks(table: Table) -> Figure:
     # Nemenyi's test follows only once Friedman's has found a difference.
     groups = alike_groups(ranking.ranks, difference if ranking.p < LEVEL else math.inf)
     half, top = (count + 1) // 2, 0.5 + 0.3 * len(groups)
-    figure = Figure(figsize=(9, 1.6 + 0.36 * (top + half)), layout="constrained")
+    figure = Picture(figsize=(9, 1.6 + 0.36 * (top + half)), layout="constrained")
     axes = figure.subplots()
     axes.set(xlim=(1, count), ylim=(top + half, -1.9), xticks=range(1, count + 1), yticks=[])
     axes.xaxis.tick_top()
@@ -86,7 +86,7 @@ def plot_convergence(table: Table, rows: Scored) -> Figure:
     """Draw each column's median over its runs, with a band between the quartiles."""
     across = min(4, len(rows))
     down = math.ceil(len(rows) / across)
-    figure = Figure(figsize=(max(7.5, 4 * across), 1.5 + 3.2 * down), layout="constrained")
+    figure = Picture(figsize=(max(7.5, 4 * across), 1.5 + 3.2 * down), layout="constrained")
     panels = figure.subplots(down, across, squeeze=False).ravel()
     handles, counts = {}, dict[str, set[int]]()
     for (line, measure, _), axes in zip(rows, panels, strict=False):

@@ -44,7 +44,7 @@ def paper_table(
     table = Table(f"table{paper.name}{suffix}", title, metric, [c.label for c in columns], rows)
     table.notes.append(
         f"The problems and settings are those of Table {paper.name} in Chen, Sun and Hua, "
-        "Electronics 15(3), 616 (2026)."
+        "Electronics 15(3), 616 (2026). The results are from new runs."
     )
     for column, cells in zip(columns, runs, strict=True):
         if column.setups and not any(cells):

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import escape
 
 from ..core.names import printable
@@ -30,6 +30,12 @@ class Grid:
     notes: list[str]
     records: list[list[object]]
     hints: list[str] = field(default_factory=list)
+
+    def control_first(self) -> "Grid":
+        """Move the last column next to the keys, where a narrow screen still shows it."""
+        order = [*range(self.keys), -1, *range(self.keys, len(self.header) - 1)]
+        rows = [[row[k] for k in order] for row in self.rows]
+        return replace(self, header=[self.header[k] for k in order], rows=rows)
 
 
 def grid_of(table: Table) -> Grid:
@@ -146,13 +152,9 @@ def html(grid: Grid) -> str:
     )
 
 
-def show(grid: Grid, control_first: bool = False) -> None:
+def show(grid: Grid) -> None:
     """Print a table, in as many blocks of columns as the terminal needs."""
-    order = list(range(len(grid.header)))
-    if control_first:
-        order.insert(grid.keys, order.pop())
-    header, keys = [grid.header[k] for k in order], grid.keys
-    rows = [[row[k] for k in order] for row in grid.rows]
+    header, keys, rows = grid.header, grid.keys, grid.rows
     say(grid.title, style="bold")
     if len([row for row in rows if row[0].first != _TOTALS]) == 1:  # it reads better downwards
         problem, *sizes = (cell.first for cell in rows[0][:keys])
