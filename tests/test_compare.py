@@ -240,10 +240,10 @@ def test_failed_runs_rank_last(cli, metric, sense):
         imported("Steady", [sense * k for k in range(20, 26)], problem, metric=metric)
         for name, scored in (("Erratic", 4), ("Rare", 1), ("Never", 0)):
             setup = Setup(name, problem, 2, 0, 0, 0, 0, 0, digest("imported"), "a.csv")
-            scores = [{metric: sense * k} for k in range(scored)] + [{}] * 12
+            scores = [{metric: sense * k} for k in range(scored)] + [{"igdx": 1}] * 12
             runs = scores[: 6 if name == "Erratic" else 12]
             Store(Path("results/runs")).extend(Row(setup, k, 0, s) for k, s in enumerate(runs))
-    out = prose(cli("compare Erratic Rare Never Steady").out)
+    out = prose(cli(f"compare Erratic Rare Never Steady --metric {metric}").out)
     assert cells("runs", "failed", "sign", "best")[:4] == [
         *(("4", "2", "=", "0"), ("1", "11", "-", "0")),
         *(("0", "12", "-", "0"), ("6", "0", "", "1")),
@@ -251,6 +251,16 @@ def test_failed_runs_rank_last(cli, metric, sense):
     assert "Erratic 2.00, Rare 3.00, Never 4.00, Steady 1.00" in out
     assert "2 failed" in out
     assert "2 failed" in Path("results/comparison.tex").read_text("utf-8")
+
+
+def test_stored_runs_of_platemos_algorithms_need_no_platemo(cli, refused, monkeypatch):
+    monkeypatch.delenv("PLATEMO_HOME", raising=False)
+    setup = Setup("platemo:NSGAII", "P1", 2, 0, 0, 9, 90, 1, "", "", "interpreter=GNU Octave 7.3.0")
+    Store(Path("results/runs")).add(Row(setup, 1, 90, {"igd": 1}))
+    _, out, err = cli("compare platemo:nsgaii")
+    assert "Only the stored runs of platemo:nsgaii can be used" in err
+    assert "run in PlatEMO under GNU Octave 7.3.0" in prose(out)
+    assert refused("compare platemo:MOEAD")
 
 
 def test_ranking_by_platemos_igdx_comes_with_a_warning(cli):

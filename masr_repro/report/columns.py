@@ -1,6 +1,7 @@
 """The columns of a comparison: algorithms that we can run, and others by their stored runs."""
 
 import re
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, fields, replace
 from functools import cache
@@ -145,7 +146,7 @@ def _of_object(given: object) -> Column:
 
 
 def _named(store: Store, text: Wish, known: list[str]) -> list[Column]:
-    """Take an object, `file.py:name`, or a name with an optional `@revision` and settings."""
+    """Take an object, `file.py:name`, or another name with any `@revision` and settings."""
     if not isinstance(text, str):
         return [_of_object(text)]
     if text not in known and registry.is_file_reference(text):
@@ -156,10 +157,19 @@ def _named(store: Store, text: Wish, known: list[str]) -> list[Column]:
         return [Column(text if other else name, name, algorithm)]
     parts = None if text in known else _NAME.fullmatch(text)
     given, revision, listed = parts.groups() if parts else (text, None, None)
+    pairs = (item.partition("=") for item in (listed or "").split())
+    settings = {key: value for key, _, value in pairs}
+    if given.lower().startswith("platemo:") and not revision:
+        try:
+            outside = registry.load_algorithm(given)
+        except InputError as error:
+            if fold(given) not in map(fold, known):
+                raise
+            warnings.warn(f"Only the stored runs of {given} can be used. {error}", stacklevel=2)
+        else:
+            return [_with(Column(outside.name, outside.name, outside), settings)]
     name = pick_name("algorithm", given, known)
     if name in registry.ALGORITHMS and revision in (None, str(table_algorithm(name).revision)):
-        pairs = (item.partition("=") for item in (listed or "").split())
-        settings = {key: value for key, _, value in pairs}
         return [_with(Column.usual(name), settings)]
     stored = _stored(store, name)
     wanted = int(revision) if revision else max(column.setups[0].revision for column in stored)

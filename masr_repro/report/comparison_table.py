@@ -23,7 +23,7 @@ def scored(
     for line in lines:
         measure, entries = scoring.measure(line), []
         for column, (effort, runs) in zip(columns, line.cells, strict=True):
-            entries.append(entry := measure.entry(runs))
+            entries.append(entry := measure.entry(runs, line.runs))
             entry.effort = effort
             entry.failed += crashes.of(column, line.site.instance)
         if any(entry.values for entry in entries):

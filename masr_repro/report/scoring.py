@@ -55,12 +55,13 @@ class Measure(NamedTuple):
     reference: str = ""
     note: str = ""
 
-    def entry(self, runs: Sequence[Row]) -> Entry:
-        """Score a cell's runs, and count those that failed."""
+    def entry(self, runs: Sequence[Row], beside: Sequence[Row] = ()) -> Entry:
+        """Score a cell's runs, and count those that failed. `beside` has the runs of its row."""
         scores = list(map(self.final, runs))
         values = list(filter(math.isfinite, scores))
         lost = (run for run, score in zip(runs, scores, strict=True) if not math.isfinite(score))
-        failed = sum(self._has_failed(run, others_scored=bool(values)) for run in lost)
+        scoring = {run.setup.origin for run in beside if self.key in run.scores}
+        failed = sum(self._has_failed(r, bool(values) or r.setup.origin in scoring) for r in lost)
         absence = "no score" if runs else "no runs"
         return Entry(values, failed, absence=absence, reference=self.reference)
 
@@ -69,7 +70,7 @@ class Measure(NamedTuple):
         if (trace := self.store.trace(run)) and not len(trace.fronts[-1]):
             return True
         if run.setup.origin:
-            return others_scored or self.key in run.scores or not run.scores
+            return others_scored or not run.scores
         return others_scored and self.key in COLUMNS
 
     def final(self, run: Row) -> float:
