@@ -5,15 +5,22 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..core.arrays import Bools, Floats, Ints
-from ..core.errors import InputError
+from ..core.errors import FAILED, InputError
 from ..core.population import Solutions
+from ..core.sorting import front_numbers
 from ..problems.problem import Problem
+from .grouping import Points, set_labels
 from .metric import best_rows
+
+# Where the front has no extent to measure a lag by, this share of the run's progress stands in.
+_OF_PROGRESS = 0.01
+_NO_EXTENT = 0.01  # of that stand-in
+_SAME_POINT = 0.005  # of each variable's range
 
 
 @dataclass(frozen=True, eq=False)
 class SolutionSet:
-    """Solutions that use much the same variables.
+    """Solutions that lie on one Pareto set, or about one optimum.
 
     Attributes
     ----------
@@ -43,16 +50,6 @@ def active(problem: Problem, decs: Floats) -> Bools:
     return np.asarray(decs != np.clip(0, problem.lower, problem.upper))
 
 
-def result_sets(
-    problem: Problem, solutions: Solutions, first: Floats | None = None
-) -> list[SolutionSet]:
-    """Return the sets by the problem's own rule, or else by the general one."""
-    own = getattr(problem, "own_sets", lambda *_: None)(solutions.decs, solutions.objs)
-    if own is None:
-        return equivalent_sets(problem, solutions, problem.set_similarity, 0.02, first)
-    return [_set_of(problem, solutions, np.asarray(rows)) for rows in own]
-
-
 def listed_sets(
     problem: Problem, solutions: Solutions, decs: Floats, objs: Floats
 ) -> list[SolutionSet]:
@@ -68,47 +65,77 @@ def listed_sets(
     return sets
 
 
+def relative_progress(first: Floats, last: Floats) -> Floats:
+    """Return how far each objective came from the first population, in spreads of the last."""
+    first = first[first[:, 0] != FAILED]
+    if not len(first) or not len(last):
+        return np.ones(last.shape[1])
+    gain = np.abs(np.median(first, axis=0) - last.min(axis=0))
+    return np.asarray(gain / np.maximum(np.ptp(last, axis=0), 1e-100 * gain + 1e-300))
+
+
 def equivalent_sets(
     problem: Problem,
     solutions: Solutions,
     similarity: float,
     tolerance: float,
-    first: Floats | None = None,
+    progress: Floats | None = None,
 ) -> list[SolutionSet]:
-    """Group the feasible solutions near the front. The commonest subsets found the groups."""
+    """Group the feasible solutions near the front. `progress` is from `relative_progress`."""
     if not 0 < similarity <= 1:
         raise InputError(f"similarity must be above 0 and at most 1, not {similarity}.")
     if not tolerance >= 0:
         raise InputError(f"tolerance must be at least 0, not {tolerance}.")
-    rows = _near_front(solutions.objs, solutions.cons, tolerance)
+    rows = np.flatnonzero((solutions.cons <= 0).all(axis=1))
     if not len(rows):
         return []
-    used = active(problem, solutions.decs[rows])
-    subsets, which, counts = np.unique(used, axis=0, return_inverse=True, return_counts=True)
-    group, closest = np.zeros(len(subsets), np.int64), np.zeros(len(subsets))
-    for founder in np.lexsort((subsets.sum(axis=1), -counts)):
-        if closest[founder] < similarity:
-            either = (subsets | subsets[founder]).sum(axis=1)
-            both = (subsets & subsets[founder]).sum(axis=1)
-            alike = np.where(either > 0, both / np.maximum(either, 1), 1.0)
-            group[alike > closest] = founder
-            closest = np.maximum(alike, closest)
-    owner = group[which.ravel()]
-    sets = [_set_of(problem, solutions, rows[owner == each]) for each in np.unique(owner)]
+    if progress is not None and progress.ndim == 2:  # TRANSITION
+        progress = relative_progress(progress, solutions.objs)
+    decs, spans = solutions.decs[rows], problem.upper - problem.lower
+    values = decs / np.where(spans > 0, spans, 1)
+    gain = None if progress is None else progress * np.ptp(solutions.objs, axis=0)
+    places, lags = _against_front(values, solutions.objs[rows], gain)
+    good = lags <= tolerance
+    rows, used = rows[good], active(problem, decs[good])
+    if similarity == 1:
+        labels = np.unique(used, axis=0, return_inverse=True)[1].ravel()
+    else:
+        labels = set_labels(Points(values[good], used, places[good], lags[good]), similarity)
+    sets = [_set_of(problem, solutions, rows[labels == k]) for k in np.unique(labels[labels >= 0])]
     return sorted(sets, key=lambda each: (-each.size, len(each.variables), each.variables))
 
 
-def _near_front(objs: Floats, cons: Floats, tolerance: float) -> Ints:
-    feasible = np.flatnonzero((cons <= 0).all(axis=1))
-    if not len(feasible):
-        return feasible
-    front = objs[best_rows(objs, cons)]
-    # Where the front has no extent its size stands in, and at zero a little of the others' spread.
-    spread = np.minimum(np.ptp(objs[feasible], axis=0), 1)
-    size = np.maximum(np.abs(front).max(axis=0), 1e-3 * spread)
-    extent = np.where(np.ptp(front, axis=0) > 0, np.ptp(front, axis=0), size)
-    near = [(objs[row] - front <= tolerance * extent).all(axis=1).any() for row in feasible]
-    return np.compress(near, feasible)
+def _against_front(values: Floats, objs: Floats, gain: Floats | None) -> tuple[Floats, Floats]:
+    """Return each solution's place on the front and its lag behind it, in units of its extent.
+
+    Every unit is a difference of objectives, so that their origin and scale do not matter.
+    """
+    from scipy.spatial import KDTree
+
+    best = _front_rows(objs)
+    ideal, extent = objs[best].min(axis=0), np.ptp(objs[best], axis=0)
+    excess = objs - ideal
+    stand_in = excess.max(axis=0)
+    if gain is not None:
+        stand_in = _OF_PROGRESS * np.maximum(gain, np.median(excess, axis=0))
+    rounding = 1e-13 * np.abs(ideal) + 1e-300
+    has_extent = extent > np.maximum(_NO_EXTENT * stand_in, rounding)
+    if not has_extent.any():  # By default, admit twice what noise does to the best solution.
+        twins = np.abs(values - values[best[0]]).max(axis=1) <= _SAME_POINT
+        stand_in = np.maximum(stand_in, 100 * np.median(excess[twins], axis=0))
+    units = np.where(has_extent, extent, np.maximum(stand_in, rounding))
+    scaled = excess / np.maximum(units, 1e-100 * excess.max(axis=0))
+    lags = KDTree(np.unique(scaled[best], axis=0)).query(scaled, p=np.inf)[0]
+    # Rounded, so that equal distances along the front stay equal in other units.
+    return np.round(scaled * has_extent, 7), lags
+
+
+def _front_rows(objs: Floats) -> Ints:
+    """Return the rows that none dominates, but for those whose only lead is a rounding error."""
+    best = np.flatnonzero(front_numbers(objs) == 1)
+    front, extent = objs[best], np.ptp(objs[best], axis=0)
+    shares = (front - front.min(axis=0)) / np.where(extent > 0, extent, 1)
+    return np.compress(front_numbers(shares.round(9)) == 1, best)
 
 
 def _set_of(problem: Problem, solutions: Solutions, rows: Ints) -> SolutionSet:
