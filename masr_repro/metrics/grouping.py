@@ -57,12 +57,11 @@ def _at_one_point(points: Points, similarity: float) -> Ints:
 
     values, used, _, lags = points
     radii = _BASIN * np.sqrt(lags)
-    near = (
-        _apart(values * ~_is_free(values, _LEAST_STEP + 2 * radii.max()), used)
-        <= _LEAST_STEP + radii + radii[:, None]
-    )
+    free = _is_free(values, _LEAST_STEP + 2 * radii.max())
+    near = _apart(values * ~free, used) <= _LEAST_STEP + radii + radii[:, None]
     alike, holds = _overlaps(used, similarity)
-    kept = ~(holds & ~holds.T & (lags[:, None] > lags + _AS_GOOD)).any(axis=1)
+    pads = holds & ~holds.T & (lags[:, None] > lags + _AS_GOOD)
+    kept = ~pads.any(axis=1)
     labels = connected_components(near & alike & kept & kept[:, None])[1]
     return np.where(kept, labels, -1)
 
@@ -128,7 +127,10 @@ def _join(gaps: Floats, linked: Bools, rivals: Bools) -> Ints:
 def _absorb(
     labels: Ints, points: Points, gaps: Floats, rivals: Bools, counts: Ints, similarity: float
 ) -> Ints:
-    """Merge each group into a larger one that is much like it, unless it is a true alternative."""
+    """Merge each group into a larger one that is much like it, unless it is a true alternative.
+
+    Values are in units of the largest difference that counts as none.
+    """
     merged, normals = labels.copy(), _normals(points.places)
     sizes = np.bincount(labels, counts)
     largest, *others = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
@@ -149,7 +151,7 @@ def _absorb(
 
 
 def _likeness(points: Points, own: Ints, partners: Ints) -> float:
-    """Return the mean Jaccard similarity of pairs, where values must agree too, to within 1.
+    """Return the mean Jaccard similarity of pairs, in which shared variables must agree in value.
 
     It is 1 for a pair of which one only adds variables to the other.
     """
