@@ -1,5 +1,6 @@
 """Stored runs of the user's own code are reused as long as that code is the same, and no longer."""
 
+import importlib
 import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -16,6 +17,7 @@ from masr_repro.experiments import runner
 from masr_repro.experiments.jobs import Cell, Job, work
 from masr_repro.experiments.own_problems import own_instance
 from masr_repro.experiments.paper import Instance
+from masr_repro.experiments.rows import Row
 from masr_repro.experiments.sources import needs
 from masr_repro.experiments.store import Store
 from masr_repro.problems.adapters import as_problem
@@ -198,6 +200,17 @@ def test_running_a_notebooks_cells_again_changes_nothing():
     assert setup_of(names) != before
 
 
+def test_an_object_that_is_older_than_its_module_keeps_its_own_settings(tmp_path):
+    text = NOTEBOOK.replace("algorithm = Mine(mutate=lambda x: x + 5)", "")
+    sys.path.append(str(tmp_path))
+    write("kit.py", text)
+    old = importlib.import_module("kit").Mine()
+    write("kit.py", text.replace("float = 0.1", "float = 0.25"))
+    Store(tmp_path).add(Row(Cell(old, SMALL).setup, 1, 9))
+    new = importlib.reload(sys.modules["kit"]).Mine()
+    assert not Store(tmp_path).runs(Cell(new, SMALL).setup)
+
+
 def test_objects_that_differ_only_within_are_two_setups():
     class Plain(mr.MPMMEA):
         def __init__(self, weights, hidden=0):
@@ -233,6 +246,8 @@ def test_a_worker_with_other_code_is_refused(tmp_path, monkeypatch):
     with pytest.raises(mr.InputError, match="another version of masr-repro"):
         work(payload, modules, "0" * 12)
     write("helper.py", "SHARE = 1")
+    assert work(payload, modules, package)[0].seed == 1  # it goes on with what it has imported
+    del sys.modules["helper"]
     assert ours.cell.setup.revision == mr.MPMMEA.revision
     monkeypatch.setattr(mr.MPMMEA, "revision", 99)
     for each, cause in ((job, "your module helper"), (ours, "masr-repro")):

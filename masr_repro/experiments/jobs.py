@@ -87,8 +87,9 @@ class Cell:
         public = {k: _told(v, from_file) for k, v in vars(algorithm).items() if k[0] != "_"}
         named = {k: v for k, v in zip((SOURCE, PROBLEM_SOURCE), sources, strict=True) if v}
         settings = {**public, "target": i.target, **named}
-        # A default goes without saying if it changes only with the revision or with the source.
-        known = algorithm.name in registry.ALGORITHMS or SOURCE in settings
+        # A default goes without saying if it changes only with the revision or with the class's
+        # own hash. An imported class has none, and may be older than its module's file.
+        known = algorithm.name in registry.ALGORITHMS or sources[0].partition(".")[0]
         defaults = {f.name: f.default for f in dataclasses.fields(algorithm) if known}
         defaults["target"] = math.pi / 3
         listed = " ".join(

@@ -180,7 +180,7 @@ class _Campaign:
         if isinstance(error, OtherCode):
             raise error
         if self._remote and isinstance(error, TypeError | ImportError):  # `work` was not called
-            raise other_package("a machine of the cluster") from error
+            raise other_package() from error
         if error and not alone:
             self._suspects.append(job)
             return

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ..core.algorithm import Algorithm
 from ..core.errors import InputError
-from ..files.own_modules import Modules, differing, file_hash, forget_edited, own_modules
+from ..files.own_modules import Modules, file_hash, own_modules, unavailable
 from ..files.user_code import LOADED
 from .fingerprints import fingerprint, is_importable
 from .rows import Setup, digest
@@ -61,20 +61,18 @@ def needs(setup: Setup, remote: bool) -> tuple[Modules, str | None]:
 def require(modules: Modules, package: str | None) -> None:
     """Refuse to work in this process, unless it has what a run `needs`."""
     if package and package != _package():
-        raise other_package()
-    if names := differing(modules):
+        raise other_package(platform.node())
+    if names := unavailable(modules):
         raise OtherCode(
-            f"The worker on {platform.node()} has another version of your module {names[0]}, or "
+            f"A worker on {platform.node()} has another version of your module {names[0]}, or "
             "two of your modules have that name. Mend that, and repeat the command."
         )
-    if modules:
-        forget_edited(modules)
 
 
-def other_package(where: str = "") -> OtherCode:
+def other_package(host: str = "") -> OtherCode:
     """Return the refusal of a worker with another version of this package."""
     return OtherCode(
-        f"The worker on {where or platform.node()} has another version of masr-repro. Install "
+        f"A worker{host and f' on {host}'} has another version of masr-repro. Install "
         "this one there, restart the worker, and repeat the command."
     )
 

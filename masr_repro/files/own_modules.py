@@ -50,9 +50,24 @@ def file_hash(path: Path) -> str:
     return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:12]
 
 
-def differing(modules: Modules) -> list[str]:
+def _differing(modules: Modules) -> list[str]:
     """Return those of some modules that an import here would find with other contents."""
     return [name for name in modules if (path := _file(name)) and file_hash(path) != modules[name]]
+
+
+def unavailable(modules: Modules) -> list[str]:
+    """Get this process ready to run some modules. Return those of which it has another text.
+
+    One that it has already imported stays right when its file is edited.
+    """
+    importlib.invalidate_caches()
+    present = modules.keys() & sys.modules.keys()
+    if all(_loaded.get(name) == modules[name] for name in present):
+        if not (names := _differing({n: modules[n] for n in modules.keys() - present})):
+            note_fresh(modules)
+    elif not (names := _differing(modules)):
+        forget_edited(modules)
+    return sorted(names)
 
 
 def forget_edited(modules: Modules) -> bool:
@@ -62,7 +77,7 @@ def forget_edited(modules: Modules) -> bool:
     """
     importlib.invalidate_caches()
     unseen = modules.keys() & sys.modules.keys() - _loaded.keys()
-    if edited := bool(differing(_loaded)) or any(map(_may_be_old, unseen)):
+    if edited := bool(_differing(_loaded)) or any(map(_may_be_old, unseen)):
         for name in [*_loaded, *modules]:
             sys.modules.pop(name, None)
         _loaded.clear()
