@@ -39,3 +39,11 @@ def test_the_hypervolume_is_plain():
 def test_bad_points_are_refused(points, reference, cause):
     with pytest.raises(mr.InputError, match=cause):
         mr.igd(points, reference)
+
+
+def test_the_hypervolume_takes_maximised_objectives():
+    assert mr.hv([[1, 3], [2, 5]], [3, 0], maximize=[False, True]) == 8
+    assert mr.hv([[1, 3], [2, 5]], [0, 0], maximize=True) == 10
+    for wrong in ([True], [0, 1], "max"):
+        with pytest.raises(mr.InputError, match="maximize"):
+            mr.hv([[1, 3]], [3, 0], maximize=wrong)

@@ -126,6 +126,7 @@ class Mmfs(Suite):
     """Multimodal problems of two variables, which are not sparse."""
 
     names = MMFS
+    sized_by_sets = False
 
     def build(self, name: str, dim: int, sets: int, data_dir: Path | None = None) -> Problem:
         """Make one of the eight."""

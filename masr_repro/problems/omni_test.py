@@ -51,9 +51,10 @@ class OmniTest(Problem):
 
 
 class OmniTests(Suite):
-    """27 Pareto sets in three variables, not sparse. --dim takes 2 to 6."""
+    """27 Pareto sets in 3 variables; --dim takes 2 to 6."""
 
     names = ("Omni-test",)
+    sized_by_sets = False
 
     def build(self, name: str, dim: int, sets: int, data_dir: Path | None = None) -> Problem:
         """Make it with `dim` variables, or with three if it cannot have so many."""

@@ -106,6 +106,7 @@ class Smops(Suite):
     """Sparse problems that are scored by IGD. Size them with --dim."""
 
     names = SMOPS
+    sized_by_sets = False
 
     def build(self, name: str, dim: int, sets: int, data_dir: Path | None = None) -> Problem:
         """Make one of the eight."""
