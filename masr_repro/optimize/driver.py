@@ -15,6 +15,7 @@ from ..core.run import Run
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.setup import plain_scorer, resuming
 from ..masr.variants import MASRMMEASafe
+from ..metrics.sets import relative_progress
 from ..problems.problem import Problem
 from ..registry import load_algorithm
 from .result import Generation, Result, Stop
@@ -105,8 +106,8 @@ class Search:
 
     def result(self, stopped: Stop) -> Result | None:
         """Return the last population without its failures, if there is one."""
-        last, problem = self._last, self._problem
-        if last is None:
+        first, last, problem = self._first_objs, self._last, self._problem
+        if first is None or last is None:
             return None
         seconds = time.perf_counter() - seconds_compiling() - self._began
         failures = self._evaluator.failures if self._evaluator else 0
@@ -114,7 +115,7 @@ class Search:
         arrays = last.decs, problem.negate_maximised(last.objs), last.cons
         decs, objs, cons = (np.array(array[rows], np.float64, order="C") for array in arrays)
         about = self._run.evaluations, seconds, stopped, problem, self._algorithm, failures
-        return Result(decs, objs, cons, *about, self._first_objs)
+        return Result(decs, objs, cons, *about, relative_progress(first, last.objs[rows]))
 
     def _generations(self, callback: Callable[[Generation], object] | None) -> Stop:
         run, name, idle, spent = self._run, self._algorithm.name, 0, 0

@@ -17,6 +17,7 @@ from ..metrics.sets import SolutionSet, active
 from ..problems.problem import Problem
 
 _MOST_SETS = 9
+_FEW_VARIABLES = 3  # up to these, their values say more than which are in use
 _GREY = (0.6, 0.6, 0.6)
 
 
@@ -32,6 +33,7 @@ class Picture(Figure):
 class _Layer(NamedTuple):
     """Solutions that are drawn alike."""
 
+    decs: Floats
     objs: Floats
     used: Bools
     label: str
@@ -47,7 +49,7 @@ def set_colour(index: int) -> tuple[float, float, float]:
 def draw_result(
     problem: Problem, solutions: Solutions, sets: list[SolutionSet], title: str
 ) -> Figure:
-    """Draw the front and a map of the active variables, by set."""
+    """Draw the front and the variables, by set."""
     figure = Picture(figsize=(13, 5), layout="constrained")
     figure.suptitle(printable(title), parse_math=False)
     front, variables = figure.subplots(1, 2, width_ratios=[2, 3])
@@ -55,7 +57,8 @@ def draw_result(
         _draw_front(front, problem, layers)
         more = f"the first {_MOST_SETS} of {len(sets)} sets" if len(sets) > _MOST_SETS else None
         front.legend(fontsize=8, title=more)
-        _draw_variables(variables, problem, layers)
+        few = problem.dim <= _FEW_VARIABLES and not len(problem.space.binary)
+        (_draw_values if few else _draw_variables)(variables, problem, layers)
     return figure
 
 
@@ -66,11 +69,11 @@ def _layers(problem: Problem, solutions: Solutions, sets: list[SolutionSet]) -> 
         counts = _counted(len(each.variables), "variable"), _counted(each.size, "solution")
         order, size = np.argsort(each.objs[:, 0]), 12 + 60 * (1 - k / len(sets)) ** 2
         used, label = active(problem, each.decs[order]), f"set {k + 1}: {', '.join(counts)}"
-        layers.append(_Layer(each.objs[order], used, label, set_colour(k), size))
+        layers.append(_Layer(each.decs[order], each.objs[order], used, label, set_colour(k), size))
         rest[each.rows] = False
     if rest.any():
-        used = active(problem, solutions.decs[rest])
-        layers.append(_Layer(solutions.objs[rest], used, "other solutions", _GREY, 8))
+        decs, objs = solutions.decs[rest], solutions.objs[rest]
+        layers.append(_Layer(decs, objs, active(problem, decs), "other solutions", _GREY, 8))
     return layers
 
 
@@ -80,7 +83,7 @@ def _counted(count: int, noun: str) -> str:
 
 def _draw_front(axes: Axes, problem: Problem, layers: list[_Layer]) -> None:
     count = layers[0].objs.shape[1]
-    for objs, used, label, colour, size in layers:
+    for _, objs, used, label, colour, size in layers:
         height = 1 if colour == _GREY else 2
         if count > 2:
             lines = axes.plot(objs.T, color=colour, alpha=0.4, lw=0.8, zorder=height)
@@ -103,6 +106,18 @@ def _draw_front(axes: Axes, problem: Problem, layers: list[_Layer]) -> None:
     axes.set_title("Objectives")
     axes.set_xlabel(names[0], parse_math=False)
     axes.set_ylabel(names[1], parse_math=False)
+
+
+def _draw_values(axes: Axes, problem: Problem, layers: list[_Layer]) -> None:
+    """Draw the first variable against the second, or against the first objective if it is alone."""
+    for layer in reversed(layers):
+        points = np.hstack([layer.decs, layer.objs])[:, :2]
+        axes.scatter(*points.T, s=8 if layer.colour == _GREY else 20, color=layer.colour)
+    names = [problem.variable_name(j) for j in range(problem.dim)]
+    names += problem.names_of_objectives(layers[0].objs.shape[1])
+    axes.set_title("Variables" if problem.dim <= 2 else "The first two variables")
+    axes.set_xlabel(printable(names[0]), parse_math=False)
+    axes.set_ylabel(printable(names[1]), parse_math=False)
 
 
 def _draw_variables(axes: Axes, problem: Problem, layers: list[_Layer]) -> None:

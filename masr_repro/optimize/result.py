@@ -49,7 +49,7 @@ class Result:
     problem: Problem = field(repr=False)
     algorithm: Algorithm = field(repr=False)
     failures: int = 0
-    _first_objs: Floats | None = field(default=None, repr=False)  # minimised; a scale for the sets
+    _progress: Floats | None = field(default=None, repr=False)  # a scale for the sets
 
     @property
     def minimised(self) -> Solutions:
@@ -70,19 +70,21 @@ class Result:
         return score(self.problem, self.minimised)
 
     def group(self, *, similarity: float = 0.6, tolerance: float = 0.02) -> list[SolutionSet]:
-        """Group the good solutions by the variables that they use.
+        """Group the good solutions by the Pareto set, or the optimum, that they lie on.
+
+        `docs/problems.md` has the rule.
 
         Parameters
         ----------
         similarity
-            The least Jaccard similarity between a member's variables and those of the solution
-            that founded its group. With 1, each distinct subset of variables is a group.
+            The share of their variables (Jaccard similarity) that a group must have in common with
+            a larger one to count as a worse variant of it. With 1, each distinct subset of
+            variables is a group, whatever the values.
         tolerance
-            How far behind the best front a solution may lie, as a share of that front's extent.
+            How far from the best front a solution may lie, as a share of that front's extent. With
+            one objective, a hundredth of the run's progress stands in for the extent.
         """
-        sets = equivalent_sets(
-            self.problem, self.minimised, similarity, tolerance, self._first_objs
-        )
+        sets = equivalent_sets(self.problem, self.minimised, similarity, tolerance, self._progress)
         return self._in_own_signs(sets)
 
     def to_pandas(self) -> "pd.DataFrame":
