@@ -1,12 +1,16 @@
-"""Feature selection: its errors, its held-out samples, and what `run` prints."""
+"""Feature selection: its errors, its folds and held-out samples, and its options."""
 
-import json
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
-from sklearn.linear_model import LinearRegression
-from sklearn.neighbors import KNeighborsClassifier
+from sklearn import model_selection as ms
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LinearRegression, LogisticRegression
+from sklearn.metrics import f1_score, make_scorer
+from sklearn.naive_bayes import GaussianNB
+from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.tree import ExtraTreeClassifier
@@ -75,6 +79,18 @@ def test_the_default_search_sees_a_thousand_samples_at_most():
         ({"held_out": 25}, "held_out must be a share"),
         ({"folds": 121}, "too few"),
         ({"ignore": 1}, "goes with a file"),
+        ({"estimator": LinearRegression(), "task": "classification"}, "not an estimator for"),
+        ({"task": "regresion"}, "Did you mean regression"),
+        ({"scoring": "auc"}, "Unknown scoring"),
+        ({"scoring": f1_score}, "make_scorer"),
+        ({"cv": ms.GroupKFold()}, "cv cannot split.*groups"),
+        ({"cv": ms.KFold(), "groups": np.arange(160) % 20}, "one group on both sides"),
+        ({"groups": np.arange(160) % 4}, "4 groups are too few"),
+        ({"groups": [1, 2]}, "one group a sample"),
+        ({"always": ["x9"]}, "'x9' is no feature"),
+        ({"always": [0, 1], "max_features": 1}, "at least 2"),
+        ({"together": [[0, 1], [1, 2]]}, "'x1' twice"),
+        ({"alpha": 5}, "alpha must be"),
     ],
 )
 def test_bad_arguments(arguments, cause):
@@ -82,17 +98,109 @@ def test_bad_arguments(arguments, cause):
         FeatureSelection(FEATURES, LABELS, **arguments).evaluate(SUBSETS)
 
 
-def test_run_prints_the_equivalent_subsets_by_name(cli, tmp_path):
-    header = "a,b,c,d,e,twin,g,h,kind"
-    np.savetxt(
-        tmp_path / "d.csv", np.c_[FEATURES, LABELS], "%.17g", ",", header=header, comments=""
-    )
-    command = "run MP-MMEA FS --data d.csv --evals 1500"
-    status, out, err = cli(command, "--json")
-    assert status == 0
-    assert "40 are held out" in " ".join(err.split())
-    pairs = {tuple(s["names"]): s for s in json.loads(out)["sets"] if len(s["names"]) == 2}
-    assert pairs.keys() == {("a", "b"), ("b", "twin")}
-    error = FeatureSelection(FEATURES, LABELS).held_out_error([0, 1])
-    assert {each["held_out_error"] for each in pairs.values()} == {error}
-    assert f"{error:.3f}  b, twin" in cli(command).out
+def searched(problem):
+    return np.setdiff1d(np.arange(160), problem.held_out_rows)
+
+
+@pytest.mark.parametrize(
+    ("estimator", "scoring", "cv", "top"),
+    [
+        (GaussianNB(), "accuracy", 7, 1),
+        (GaussianNB(), "balanced_accuracy", ms.ShuffleSplit(3, random_state=0), 1),
+        (GaussianNB(), "roc_auc", ms.StratifiedGroupKFold(3), 1),
+        (GaussianNB(), "neg_log_loss", ms.GroupKFold(4), 0),
+        (GaussianNB(), make_scorer(f1_score, pos_label="a"), ms.TimeSeriesSplit(3), 1),
+        (LinearRegression(), "r2", ms.RepeatedKFold(n_splits=2, n_repeats=2, random_state=0), 1),
+        (LinearRegression(), "neg_mean_absolute_error", 3, 0),
+    ],
+)
+def test_scoring_cv_and_groups_mean_what_they_do_in_scikit_learn(estimator, scoring, cv, top):
+    x, y = FEATURES[:, :2], FEATURES[:, 0] + FEATURES[:, 2] / 100
+    y = np.where(y > 0.8, "a", "b") if isinstance(estimator, GaussianNB) else y
+    groups = np.arange(160) // 4 if "Group" in str(cv) else None
+    problem = FeatureSelection(x, y, estimator=estimator, scoring=scoring, cv=cv, groups=groups)
+    rows = searched(problem)
+    groups = None if groups is None else groups[rows]
+    scores = ms.cross_val_score(estimator, x[rows], y[rows], scoring=scoring, cv=cv, groups=groups)
+    assert problem.evaluate([[1, 1]])[0, 1] == pytest.approx(top - scores.mean())
+    if isinstance(cv, ms.TimeSeriesSplit):
+        assert rows.tolist() == list(range(120))
+
+
+def test_pairs_of_indices_count_all_samples():
+    pairs = [(np.arange(100), np.arange(100, 160))]
+    problem = FeatureSelection(FEATURES, LABELS, cv=iter(pairs))
+    train, test = (np.intersect1d(each, searched(problem)) for each in pairs[0])
+    model = neighbours().fit(FEATURES[train], LABELS[train])
+    expected = 1 - model.score(FEATURES[test], LABELS[test])
+    assert problem.evaluate(np.ones((1, 8)))[0, 1] == pytest.approx(expected)
+
+
+def test_groups_stay_whole():
+    groups = RANDOM.integers(25, size=160)
+    problem = FeatureSelection(groups[:, None] / 2, groups % 2, groups=groups.astype(str))
+    assert not set(groups[problem.held_out_rows]) & set(groups[searched(problem)])
+    assert problem.evaluate([[1]])[0, 1] > 0.5  # and it would be 0 if a fold knew its groups
+
+
+@pytest.mark.parametrize(
+    ("values", "model"),
+    [
+        (FEATURES[:, 0] + FEATURES[:, 2] / 100, LinearRegression()),
+        (FEATURES[:, 0] * FEATURES[:, 1], make_pipeline(StandardScaler(), KNeighborsRegressor())),
+    ],
+)
+def test_regression_takes_the_better_of_least_squares_and_neighbours(values, model):
+    problem = FeatureSelection(FEATURES, values)
+    rows, out = searched(problem), problem.held_out_rows
+    misses = model.fit(FEATURES[rows, :2], values[rows]).predict(FEATURES[out, :2]) - values[out]
+    assert problem.held_out_error([0, 1]) == pytest.approx(np.mean(misses**2) / values[rows].var())
+
+
+def test_the_task_is_assumed_aloud_and_can_be_named():
+    grades = np.r_[np.arange(159) % 12, 12]
+    with pytest.warns(UserWarning, match="taken for a quantity"):
+        assert FeatureSelection(FEATURES, grades).task == "regression"
+    assert FeatureSelection(FEATURES, grades, task="classification").task == "classification"
+    assert FeatureSelection(FEATURES, grades % 12).task == "classification"
+    assert FeatureSelection(FEATURES, grades % 3, scoring="r2").task == "regression"
+
+
+def test_a_classifier_of_ones_own_allows_for_a_rare_class():
+    rare = np.arange(160) < 16
+    x = (rare + np.linspace(-1, 1, 160)[np.arange(160) * 67 % 160])[:, None]
+    errors = FeatureSelection(x, rare, estimator=LogisticRegression(C=0.1)).evaluate([[0], [1]])
+    assert errors[:, 1] == pytest.approx([0.5, 0.25], abs=0.1)
+
+
+def test_features_that_are_always_in_and_the_cap():
+    plain = FeatureSelection(FEATURES[:, :3], LABELS).evaluate([[0, 1, 0], [1, 1, 0], [0, 0, 0]])
+    problem = FeatureSelection(FEATURES[:, :3], LABELS, always=["x1"], max_features=2)
+    values = problem.evaluate([[0, 0, 0], [1, 0, 0], [1, 0, 1]])
+    assert values.tolist() == [*plain[:2].tolist(), [1, plain[2, 1]]]
+
+
+def test_features_that_are_chosen_together():
+    frame = pd.DataFrame({"a": FEATURES[:, 0], "kind": list("pqrp" * 40), "b": FEATURES[:, 1]})
+    apart = FeatureSelection(frame, LABELS)
+    assert apart.variable_names == ("a", "kind=p", "kind=q", "kind=r", "b")
+    whole = FeatureSelection(frame, LABELS, together="categories")
+    assert whole.variable_names == ("a", "kind", "b")
+    assert whole.evaluate([[1, 1, 0]])[0, 1] == apart.evaluate([[1, 1, 1, 1, 0]])[0, 1]
+    joined = FeatureSelection(frame, LABELS, together=[["b", "a"], ["kind"]])
+    assert joined.variable_names == ("a+b", "kind")
+    assert joined.held_out_error(["a+b"]) == apart.held_out_error(["a", "b"])
+
+
+def test_missing_values_need_an_estimator_that_takes_them(tmp_path):
+    frame = pd.DataFrame({"a": FEATURES[:, 0], "kind": ["p", "q", None, "r"] * 40})
+    frame.loc[::9, "a"] = np.nan
+    frame.assign(label=LABELS).to_csv(tmp_path / "d.csv", index=False)
+    imputing = make_pipeline(SimpleImputer(), GaussianNB())
+    errors = []
+    for data in (frame, LABELS), (tmp_path / "d.csv",):
+        errors.append(FeatureSelection(*data, estimator=imputing).evaluate([[1, 1, 0, 1]]).tolist())
+        for estimator in None, GaussianNB():
+            with pytest.raises(InputError, match="missing value"):
+                FeatureSelection(*data, estimator=estimator)
+    assert errors[0] == errors[1]

@@ -73,6 +73,9 @@ def compare(
     drop_incomplete: p.DropIncomplete = False,
     sheet: p.Sheet = None,
     match_case: p.MatchCase = None,
+    task: p.Task = None,
+    groups: p.Groups = None,
+    fs_scoring: p.Scoring = None,
     store: o.StoreFolder = o.DEFAULT_STORE,
     out: o.OutFolder = o.DEFAULT_OUT,
     jobs: o.Jobs = None,
@@ -90,17 +93,9 @@ def compare(
         require_writable_file(path, (".png", ".pdf", ".svg"))
     front = reference_front and Front(str(reference_front), read_front(reference_front, encoding))
     reading = p.OwnData(
-        data,
-        label,
-        encoding,
-        file_format,
-        columns,
-        header,
-        ignore,
-        drop_incomplete,
-        sheet=sheet,
-        match_case=match_case,
-    )
+        data, label, encoding, file_format, columns, header, ignore, drop_incomplete, sheet,
+        match_case, task, groups, fs_scoring,
+    )  # fmt: skip
     with o.resumable():
         compared = comparing.compare(
             [*(names or []), *filter(None, [algorithms])],

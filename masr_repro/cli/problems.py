@@ -1,7 +1,7 @@
 """The problem that a command line names, and the options that say how to read its data."""
 
 import warnings
-from itertools import groupby
+from functools import partial
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
@@ -10,14 +10,20 @@ from typer import Option
 
 from .. import registry
 from ..core.errors import InputError
-from ..core.names import printable
+from ..core.names import printable, split_list
 from ..files.reading import Reading, ReadWarning
 from .options import say
 
 if TYPE_CHECKING:
     from ..problems.problem import Problem
 
-_FROM_DATA = ("cn", "cd", "is", "fs")
+_FROM_DATA = {
+    "cn": "CriticalNodes",
+    "cd": "CommunityDetection",
+    "is": "InstanceSelection",
+    "fs": "FeatureSelection",
+}
+_WHOLE_WORDS: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
 
 Data = Annotated[
     Path | None, Option("--data", metavar="FILE", help="Your graph (CN, CD) or data set (IS, FS).")
@@ -29,7 +35,7 @@ Encoding = Annotated[
     str | None, Option("--encoding", metavar="NAME", help="If it is not UTF-8 or UTF-16.")
 ]
 Format = Annotated[
-    str | None, Option("--format", metavar="NAME", help="Such as edges, adjacency, matrix or csv.")
+    str | None, Option("--format", metavar="NAME", help="Such as edges, matrix or transposed.")
 ]
 Columns = Annotated[
     str | None, Option("--columns", metavar="A,B", help="An edge's two columns, or the features'.")
@@ -46,6 +52,39 @@ MatchCase = Annotated[
     bool | None, Option("--match-case/--ignore-case", help="Whether Aa and aa are two classes.")
 ]
 
+_fs = partial(Option, rich_help_panel="Feature selection (FS)")
+Task = Annotated[
+    str | None,
+    _fs("--task", metavar="KIND", help="classification or regression [as the labels suggest]."),
+]
+Groups = Annotated[
+    str | None,
+    _fs("--groups", metavar="COLUMN", help="Subjects or the like, whose rows stay together."),
+]
+Scoring = Annotated[
+    str | None,
+    _fs("--scoring", metavar="NAME", help="A scorer of scikit-learn's, such as roc_auc."),
+]
+Cv = Annotated[
+    str | None, _fs("--cv", metavar="K", help="Folds, or a splitter as file.py:name [5, shuffled].")
+]
+Estimator = Annotated[
+    str | None,
+    _fs("--estimator", metavar="FILE:NAME", help="One of scikit-learn's [nearest neighbours]."),
+]
+Always = Annotated[
+    str | None, _fs("--always", metavar="A,B", help="Features that are in every subset.")
+]
+MaxFeatures = Annotated[
+    int | None, _fs("--max-features", metavar="K", help="The largest size of a subset.")
+]
+WholeCategories = Annotated[
+    bool, _fs("--whole-categories", help="Choose a column's categories together.")
+]
+Alpha = Annotated[
+    float | None, _fs("--alpha", metavar="LEVEL", help="The level of the tests [0.05].")
+]
+
 
 class OwnData(NamedTuple):
     """The values of the options above."""
@@ -60,6 +99,16 @@ class OwnData(NamedTuple):
     drop_incomplete: bool = False
     sheet: str | None = None
     match_case: bool | None = None
+    # From here on, for FS alone.
+    task: str | None = None
+    groups: str | None = None
+    scoring: str | None = None
+    cv: str | None = None
+    estimator: str | None = None
+    always: str | None = None
+    max_features: int | None = None
+    whole_categories: bool = False
+    alpha: float | None = None
 
     def given(self) -> dict[str, Any]:
         """Return the options that the user gave."""
@@ -79,6 +128,9 @@ def make_problem(
     data_dir: Path | None = None,
 ) -> "Problem":
     """Make a registered problem, that of `file.py:name`, or one from data. Say what was read."""
+    for option in OwnData._fields[OwnData._fields.index("task") :]:
+        if option in own.given() and registry.problem_key(name) != "fs":
+            raise InputError(f"--{option.replace('_', '-')} goes with FS, not with {name}.")
     if takes_data(name):
         problem = _from_data(name, own)
     elif given := own.given():
@@ -89,7 +141,8 @@ def make_problem(
     if dim not in (None, problem.dim) or sets not in (None, len(problem.pareto_sets())):
         raise InputError(f"--dim and --sets are for SMMOP. {problem.name} has D = {problem.dim}.")
     if isinstance(problem.read, Reading):  # a user's class may have a `read` of its own
-        say("\n".join(map(printable, str(problem.read).split("\n"))))
+        for line in str(problem.read).split("\n"):
+            say(fill(printable(line), 80, subsequent_indent="    ", **_WHOLE_WORDS))
     return problem
 
 
@@ -105,34 +158,23 @@ def _named(name: str, dim: int | None, sets: int | None, data_dir: Path | None) 
 
 
 def _from_data(name: str, own: OwnData) -> "Problem":
-    from ..problems.community_detection import CommunityDetection
-    from ..problems.critical_nodes import CriticalNodes
-    from ..problems.feature_selection import FeatureSelection
-    from ..problems.instance_selection import InstanceSelection
+    import masr_repro
+
+    from ..files.user_code import user_object
 
     kind, options = registry.problem_key(name), own.given()
     if own.data is None:
         papers = "" if kind == "fs" else f" The paper's instances are {name}1 and so on."
         raise InputError(f"{name} needs --data FILE.{papers}")
-    classes = CriticalNodes, CommunityDetection, InstanceSelection, FeatureSelection
+    for option in ("estimator", "scoring", "cv"):
+        if registry.is_file_reference(options.get(option, "")):
+            options[option] = user_object(options[option])
+    if own.cv and own.cv.isdecimal():
+        options["cv"] = int(own.cv)
+    if own.always:
+        options["always"] = split_list(own.always)
+    if options.pop("whole_categories", False):
+        options["together"] = "categories"
     with warnings.catch_warnings(action="ignore", category=ReadWarning):  # `read` says the same
-        return classes[_FROM_DATA.index(kind)](options.pop("data"), **options)
-
-
-def subsets_as_text(sets: list[dict[str, Any]], most: int = 5) -> list[str]:
-    """Lay out feature subsets by size and then by error, with at most `most` of a size."""
-    lines = [f"Feature subsets: {len(sets)}", "  features  CV error  held-out error  names"]
-    ordered = sorted(sets, key=lambda each: (len(each["names"]), each["cv_error"]))
-    for size, group in groupby(ordered, lambda each: len(each["names"])):
-        alike = list(group)
-        for each in alike[:most]:
-            start = f"{size:>10}{each['cv_error']:>10.3f}{each['held_out_error']:>16.3f}  "
-            names = ", ".join(map(printable, each["names"])) or "none"
-            indents: dict[str, Any] = {
-                "initial_indent": start,
-                "subsequent_indent": " " * len(start),
-            }
-            lines.append(fill(names, 80, break_on_hyphens=False, **indents))
-        if len(alike) > most:
-            lines.append(f"{size:>10}  and {len(alike) - most} more; --json lists all")
-    return lines
+        problem: Problem = getattr(masr_repro, _FROM_DATA[kind])(options.pop("data"), **options)
+    return problem

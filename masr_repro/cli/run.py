@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -22,6 +23,7 @@ from .options import DataFolder, say
 
 if TYPE_CHECKING:
     from ..optimize import Generation, Result
+    from ..problems.subsets.findings import Findings
 
 _SHOWN = 10  # sets; and twice as many names within a set
 _WIDTH = 80
@@ -42,6 +44,9 @@ def run(
     plot: Annotated[Path | None, Option(metavar="FILE", help="Draw as .png, .pdf or .svg.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
     reference_point: options.ReferencePoint = None,
+    start: Annotated[
+        Path | None, Option(metavar="FILE", help="Begin from a result file or a checkpoint.")
+    ] = None,
     checkpoint: Annotated[
         Path | None, Option(metavar="FILE", help="Keep every evaluation here, and resume from it.")
     ] = None,
@@ -60,26 +65,29 @@ def run(
     drop_incomplete: p.DropIncomplete = False,
     sheet: p.Sheet = None,
     match_case: p.MatchCase = None,
+    task: p.Task = None,
+    groups: p.Groups = None,
+    scoring: p.Scoring = None,
+    cv: p.Cv = None,
+    estimator: p.Estimator = None,
+    always: p.Always = None,
+    max_features: p.MaxFeatures = None,
+    whole_categories: p.WholeCategories = False,
+    alpha: p.Alpha = None,
     data_dir: DataFolder = None,
 ) -> None:
     """Run one algorithm on one problem."""
     from ..experiments.paper import Instance, for_instance
     from ..optimize import minimize
 
-    _require_writable(out, plot, data, checkpoint)
+    kept = {"data": data, "checkpoint": checkpoint, "start": start if checkpoint else None}
+    _require_writable(out, plot, kept)
     point = options.reference_point(reference_point)
     own = p.OwnData(
-        data,
-        label,
-        encoding,
-        file_format,
-        columns,
-        header,
-        ignore,
-        drop_incomplete,
-        sheet,
-        match_case,
-    )
+        data, label, encoding, file_format, columns, header, ignore, drop_incomplete, sheet,
+        match_case, task, groups, scoring, cv, estimator, always, max_features, whole_categories,
+        alpha,
+    )  # fmt: skip
     with _output_to_stderr(), _saving_what_is_left(out, checkpoint):
         method = registry.load_algorithm(algorithm)
         target = p.make_problem(problem, own, dim, sets, data_dir)
@@ -93,38 +101,38 @@ def run(
             pop_size=pop,
             max_evaluations=evals,
             seed=seed,
+            start=start,
             callback=partial(_require_fit, point) if point else None,
             progress=True,
             checkpoint=checkpoint,
             on_failure=cast(Literal["raise", "penalise"], on_failure),
             workers=jobs,
         )
+        findings = _findings(result)
     try:
         if out:
             _save(result, out)
     finally:
-        report = _report(result, seed) | _hypervolume(result, point)
-        print(json.dumps(report) if as_json else _as_text(report))
+        report = _report(result, seed, findings) | _hypervolume(result, point)
+        print(json.dumps(report) if as_json else _as_text(report, findings))
     if plot and len(result.objs):
-        from ..report.plots import plot_result
+        from ..report.plots import save
 
-        plot_result(result, plot)
+        save(result.plot(), plot)
     if result.stopped:
         say("Interrupted: this is the population so far.")
         _say_how_to_resume(checkpoint)
         raise typer.Exit(130)
 
 
-def _require_writable(
-    out: Path | None, plot: Path | None, data: Path | None, checkpoint: Path | None
-) -> None:
+def _require_writable(out: Path | None, plot: Path | None, keep: dict[str, Path | None]) -> None:
     from ..files.results import SUFFIXES
     from ..files.writing import require_writable_file
 
     for flag, path, suffixes in (("out", out, SUFFIXES), ("plot", plot, (".png", ".pdf", ".svg"))):
         if path:
             require_writable_file(path, suffixes)
-        for what, kept in (("data", data), ("checkpoint", checkpoint)):
+        for what, kept in keep.items():
             if path and kept and path.resolve() == kept.resolve():
                 raise InputError(
                     f"--{flag} would overwrite the {what} in {kept}. Name another file."
@@ -182,9 +190,16 @@ def _say_how_to_resume(checkpoint: Path | None) -> None:
 def _save(result: "Result", path: Path) -> None:
     from ..files.results import save_result
 
-    names = [result.problem.variable_name(j) for j in range(result.problem.dim)]
-    rows = [each.rows for each in result.sets]
-    save_result(path, result, names=names, sets=rows, evaluations=result.evaluations)
+    problem, count = result.problem, result.objs.shape[1]
+    save_result(
+        path,
+        result,
+        names=[problem.variable_name(j) for j in range(problem.dim)],
+        sets=[each.rows for each in result.sets],
+        evaluations=result.evaluations,
+        objective_names=problem.names_of_objectives(count),
+        maximize=problem.objective_signs(count) < 0,
+    )
 
 
 def _assignment(text: str) -> tuple[str, str]:
@@ -194,10 +209,30 @@ def _assignment(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
-def _report(result: "Result", seed: int) -> dict[str, Any]:
+def _findings(result: "Result") -> "Findings | None":
+    """Return those of feature selection. Other problems do without scikit-learn's import."""
+    module = sys.modules.get("masr_repro.problems.feature_selection")
+    if module is None or not isinstance(result.problem, module.FeatureSelection):
+        return None
+    say("Testing the subsets, and looking for features that can stand in for each other.")
+    findings: Findings = result.problem.findings(result)
+    with warnings.catch_warnings(action="ignore"):  # the report says if nothing beats guessing
+        _ = result.sets
+    return findings
+
+
+def _report(result: "Result", seed: int, findings: "Findings | None") -> dict[str, Any]:
     from ..files.reading import Reading
+    from ..report.named_front import front_report
 
     problem = result.problem
+    sets = [
+        {"size": each.size, "variables": each.variables, "names": each.names}
+        for each in result.sets
+    ]
+    if findings:
+        for each, subset in zip(sets, findings.subsets or [findings.guessing], strict=True):
+            each |= vars(subset)
     return {
         "algorithm": result.algorithm.name,
         "problem": problem.name,
@@ -210,11 +245,9 @@ def _report(result: "Result", seed: int) -> dict[str, Any]:
         "stopped": result.stopped,
         "solutions": len(result.objs),
         **result.metrics,
-        "sets": [
-            {"size": each.size, "variables": each.variables, "names": each.names}
-            | problem.describe_set(each.variables)
-            for each in result.sets
-        ],
+        **front_report(result),
+        **({"findings": findings.as_dict()} if findings else {}),
+        "sets": sets,
     }
 
 
@@ -224,10 +257,13 @@ def _hypervolume(result: "Result", point: tuple[float, ...] | None) -> dict[str,
     from ..metrics.metric import best_front
     from ..report.fronts import plain_hv
 
-    return {"hv": plain_hv(best_front(result), point), "reference_point": point}
+    corner = result.problem.negate_maximised(point).tolist()
+    return {"hv": plain_hv(best_front(result.minimised), corner), "reference_point": point}
 
 
-def _as_text(report: dict[str, Any]) -> str:
+def _as_text(report: dict[str, Any], findings: "Findings | None") -> str:
+    from ..report.named_front import front_lines
+
     title = (
         f"{report['algorithm']} on {report['problem']}, D = {report['D']}, seed {report['seed']}"
     )
@@ -244,12 +280,12 @@ def _as_text(report: dict[str, Any]) -> str:
     sets = report["sets"]
     if not sets:
         return "\n".join([*lines, "No solution is feasible."])
-    if "held_out_error" in sets[0]:
-        return "\n".join([*lines, *p.subsets_as_text(sets)])
+    if findings:
+        return "\n".join([*lines, "", str(findings)])
     lines.append(
         f"Solution sets: {len(sets)}" + (f"; the {_SHOWN} largest" if len(sets) > _SHOWN else "")
     )
-    return "\n".join([*lines, *map(_set_as_text, sets[:_SHOWN])])
+    return "\n".join([*lines, *map(_set_as_text, sets[:_SHOWN]), *front_lines(report)])
 
 
 def _set_as_text(found: dict[str, Any]) -> str:

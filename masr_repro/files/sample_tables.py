@@ -41,7 +41,7 @@ def from_table(
         _require_categories(source, rows, column)
     width = sum(len(each.counts) if each.words else 1 for each in features)
     source.require_memory(f"{width:,} features", 32.0 * len(kept) * width)
-    encoded, origins = [], []
+    encoded, origins = [], list[tuple[int, str]]()
     for k, column in enumerate(features):
         name = column.heading if header else f"column {column.heading}"
         encoded += _encoded(name, column, column.values(source, nominal.get(column.heading, ())))

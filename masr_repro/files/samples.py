@@ -109,9 +109,9 @@ def _features(data: Any) -> tuple[Floats, list[str], list[tuple[int, str]]]:
     try:
         features = np.array(data.toarray() if hasattr(data, "toarray") else data, np.float64)
     except (TypeError, ValueError):
-        if not hasattr(data, "columns"):
+        if not hasattr(data, "iloc"):
             raise InputError(
-                "The features must be a file's path, a data frame or an array of numbers."
+                "The features must be a file's path, a pandas DataFrame or an array of numbers."
             ) from None
         return _features_of_frame(data)
     width = features.shape[1] if features.ndim == 2 else 0
@@ -120,10 +120,6 @@ def _features(data: Any) -> tuple[Floats, list[str], list[tuple[int, str]]]:
 
 
 def _features_of_frame(frame: Any) -> tuple[Floats, list[str], list[tuple[int, str]]]:
-    import pandas
-
-    if not isinstance(frame, pandas.DataFrame):
-        frame = pandas.DataFrame({name: list(frame[name]) for name in frame.columns})
     features, origins = [], []
     for k, (heading, column) in enumerate(frame.items()):
         encoded = _encoded(str(heading), column.astype(object).where(column.notna(), None).tolist())

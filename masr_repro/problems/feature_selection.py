@@ -1,56 +1,85 @@
 """Feature selection: few features, and few errors in cross-validation."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from hashlib import blake2b
-from itertools import pairwise
+from functools import cached_property
 from typing import Any, Unpack
 
 import numpy as np
 
-from ..core.arrays import Bools, Floats, Ints
-from ..core.errors import InputError, whole_number
+from ..core.arrays import Bools, Floats
+from ..core.errors import InputError, match_name, whole_number
 from ..files.labelled import as_labelled
 from ..files.reading import Options
-from .classifiers import NEIGHBOURS, judge_by
+from ..files.samples import Needs
 from .problem import BinaryProblem
+from .remembered import RememberedErrors
+from .subsets.analysis import Analysis
+from .subsets.estimators import task_of
+from .subsets.findings import Findings, NoFindingWarning
+from .subsets.judge import Judge
+from .subsets.measures import checked_scoring, task_of_scoring
+from .subsets.splits import divide
+from .subsets.variables import Variables
 
-#: The default classifier's time grows with the square of the samples that the search sees.
+#: The default estimator's time grows with the square of the samples that the search sees.
 _MOST_SEARCHED = 1000
-_REMEMBERED = 200_000  # subsets whose error is kept
 
 
 class FeatureSelection(BinaryProblem):
     """Use a small share of the features, and make few errors in cross-validation.
 
-    Some samples are held out of the search, so that `held_out_error` can judge what it finds.
-    Without a feature, the guess is the commonest class.
+    A result's `sets` are the minimal subsets that a paired test cannot tell from the best, or only
+    the empty one if nothing beats guessing. `findings` has their errors and the tests.
 
     Parameters
     ----------
     data
-        A CSV, ARFF or LIBSVM file, or an (n, features) array or data frame.
+        A data file, or an (n, features) array or data frame. Columns of text become categories.
     labels
-        For an array, the n labels. For a file, their column's heading, or its number from 1: by
-        default one called label, class, target or y, or else the last.
-    classifier
-        Any of scikit-learn's. It gets the features unscaled, so put any scaler in its pipeline.
-        By default the 5 nearest neighbours vote, on standardised features.
+        For an array, the n classes or values. For a file, their column's heading, or its number
+        from 1: by default one called label, class, target or y, or else the last.
+    task
+        "classification" or "regression". By default the estimator, the scoring or the labels tell.
+    estimator, classifier
+        Two names for any classifier or regressor of scikit-learn's. It gets the features unscaled,
+        with any missing values. By default 5 nearest neighbours on standardised features; for
+        regression, those or least squares, whichever does better on the subset.
+    scoring
+        A scorer of scikit-learn's, or its name. The error is 1 minus the score, or a loss with its
+        sign back. By default accuracy; balanced accuracy if one class has over twice the samples
+        of another; for regression, the squared error as a share of the variance.
+    cv
+        As in scikit-learn: a number, a splitter or pairs of indices. It replaces `folds`.
     folds
-        The number of folds. Each has the classes in much the same proportions.
+        The number of shuffled folds. Each has the classes in much the same proportions.
+    groups
+        Each sample's group, or their column. Groups stay whole in the folds and the held-out part.
     held_out
-        The share of each class to hold out. By default a quarter, and with the default classifier
-        also as many more as leave 1,000 samples to the search.
+        The share of each class that the search never sees. By default a quarter, and with the
+        default estimator also as many more as leave 1,000 samples to the search.
     split_seed
         Decides the held-out samples and the folds, which are the same in every run.
+    always
+        Features that are in every subset, by name or by number from 0.
+    max_features
+        The most variables in a subset, counting those.
+    together
+        "categories" makes one variable of each column of categories. Lists of features make one
+        variable of each list.
+    alpha
+        The level of the tests. Intervals cover 1 - alpha.
     feature_names
         What results call the features, if not by their headings.
     **options
-        `encoding`, `format`, `header`, `columns`, `ignore` and `drop_incomplete` settle how a file
-        is read. The attribute `read` tells what was found.
+        `encoding`, `sheet`, `format`, `header`, `columns`, `ignore`, `drop_incomplete` and
+        `match_case` settle how a file is read. The attribute `read` tells what was found.
 
     Attributes
     ----------
+    task
+        "classification" or "regression", as given or assumed.
     held_out_rows
         The samples that the search never sees, counted from 0.
 
@@ -64,106 +93,131 @@ class FeatureSelection(BinaryProblem):
 
     row_by_row = True
     set_similarity = 1.0
+    objective_names = "share of features", "CV error"
 
     def __init__(
         self,
         data: Any,
         labels: Any = None,
         *,
+        task: str | None = None,
+        estimator: Any = None,
         classifier: Any = None,
+        scoring: Any = None,
+        cv: Any = None,
         folds: int = 5,
+        groups: Any = None,
         held_out: float | None = None,
         split_seed: int = 0,
+        always: Sequence[int | str] | None = None,
+        max_features: int | None = None,
+        together: str | Sequence[Sequence[int | str]] | None = None,
+        alpha: float = 0.05,
         feature_names: Sequence[str] | None = None,
         name: str = "FS",
         **options: Unpack[Options],
     ) -> None:
-        samples, self.read = as_labelled(data, labels, options)
-        names = samples.feature_names if feature_names is None else feature_names
-        super().__init__(samples.features.shape[1], name, names)
-        self._mistakes = judge_by(classifier)
-        count, folds = len(samples.labels), whole_number("folds", folds, 2)
+        if isinstance(alpha, bool) or not isinstance(alpha, int | float) or not 0 < alpha <= 0.5:
+            raise InputError(f"alpha must be above 0 and at most 0.5, not {alpha!r}.")
+        scoring, estimator = checked_scoring(scoring), _one_estimator(estimator, classifier)
+        needs = Needs(_task(task, estimator, scoring), estimator is not None, takes_groups=True)
+        samples, self.read = as_labelled(data, labels, options, needs, groups)
+        names = samples.feature_names if feature_names is None else list(feature_names)
+        self._variables = Variables(samples, names, together, always, max_features)
+        super().__init__(len(self._variables.names), name, self._variables.names)
         if held_out is None:
-            held_out = max(0.25, 1 - _MOST_SEARCHED / count) if classifier is None else 0.25
+            beyond = 1 - _MOST_SEARCHED / len(samples.labels)
+            held_out = max(0.25, beyond) if estimator is None else 0.25
         seed = whole_number("split_seed", split_seed, 0, 2**32 - 1)
-        parts, self.held_out_rows = _split(samples.labels, held_out, folds, seed)
-        self._ends = np.cumsum([0, *map(len, parts)]).tolist()
-        # One feature a row, and the samples fold by fold.
-        self._searched, self._held_out = (
-            (np.ascontiguousarray(samples.features[rows].T), samples.labels[rows])
-            for rows in (np.concatenate(parts), self.held_out_rows)
-        )
-        self._errors: dict[bytes, float] = {}
+        splits = divide(samples, held_out, whole_number("folds", folds, 2), cv, seed)
+        self._judge = Judge(samples, estimator, scoring, splits, cv is not None, seed)
+        self.task, self.held_out_rows = self._judge.task, splits[1][1]
+        self._alpha = alpha
         if self.read:
-            by = f"{NEIGHBOURS} nearest neighbours" if classifier is None else "your classifier"
-            note = (
-                f"The search sees {self._ends[-1]:,} samples, in {folds} folds, with {by}; "
-                f"{len(self.held_out_rows):,} are held out."
+            notes = self._judge.notes(assumed=needs.task is None)
+            self.read = replace(self.read, notes=(*self.read.notes, *notes))
+        elif needs.task is None and not samples.classes and not (samples.labels % 1).any():
+            warnings.warn(
+                'The labels are taken for a quantity. Pass task="regression" to confirm that, or '
+                'task="classification".',
+                stacklevel=2,
             )
-            self.read = replace(self.read, notes=(*self.read.notes, note))
 
     def evaluate(self, decs: Floats) -> Floats:
-        """Return the share of features used, and the share of errors in cross-validation."""
+        """Return the share of features used, and the error in cross-validation.
+
+        Features that are always in count as used. A subset above the cap gets guessing's error.
+        """
         chosen = self._chosen(decs)
-        return np.column_stack([chosen.mean(axis=1), [self._cv_error(each) for each in chosen]])
+        chosen[:, list(self._variables.always)] = True
+        allowed = chosen & (chosen.sum(axis=1, keepdims=True) <= self._variables.cap)
+        errors = [self._errors.of(each, self._cv_error) for each in allowed]
+        return np.column_stack([chosen.mean(axis=1), errors])
 
     def held_out_error(self, features: Sequence[int | str]) -> float:
-        """Train on all that the search saw, and return the share of errors on the held-out samples.
+        """Train on all that the search saw, and return the error on the held-out samples.
 
         `features` are names, or numbers from 0, such as a set's `variables`.
         """
-        used = self._mask(features)
-        (seen, labels), (unseen, truth) = self._searched, self._held_out
-        joined = np.hstack([seen[used], unseen[used]]), np.concatenate([labels, truth])
-        return self._error(*joined, [len(labels), len(labels) + len(truth)])
+        columns = self._variables.features(self._variables.numbers(features))
+        return self._judge.held_out.error(columns, self._judge.model_for(columns))
 
-    def describe_set(self, variables: Sequence[int]) -> dict[str, float]:
-        """Return a subset's two errors."""
-        cv_error = self._cv_error(self._mask(variables))
-        return {"cv_error": cv_error, "held_out_error": self.held_out_error(variables)}
+    def findings(self, result: Any) -> Findings:
+        """Return the equivalent subsets of a result of `minimize`, with their errors and tests.
+
+        It tries up to twice as many subsets as the run did, to find those that the run passed over.
+        """
+        return self._findings(result.decs, result.evaluations)
+
+    def own_sets(self, decs: Floats, evaluations: int) -> tuple[Floats, Floats]:
+        """Return the equivalent subsets and their objectives, or else the empty subset's."""
+        findings = self._findings(decs, evaluations)
+        if not findings.subsets:
+            warnings.warn(findings.verdict, NoFindingWarning, stacklevel=4)
+        subsets = findings.subsets or [findings.guessing]
+        chosen = np.array([np.isin(range(self.dim), each.variables) for each in subsets], float)
+        return chosen, np.column_stack([chosen.mean(axis=1), [each.cv_error for each in subsets]])
 
     def usual_effort(self) -> tuple[int, int]:
         """Return a budget that grows with D, since sparse algorithms first try each feature."""
         return 100, 5000 + 5 * self.dim
 
-    def _mask(self, features: Sequence[int | str]) -> Bools:
-        places: dict[Any, int] = {self.variable_name(j): j for j in range(self.dim)}
-        places |= {j: j for j in range(self.dim)}
-        used = np.zeros(self.dim, np.bool_)
-        for feature in [features] if isinstance(features, str) else features:
-            if feature not in places or isinstance(feature, bool | np.bool_):
-                raise InputError(f"{feature!r} is no feature's name, nor its number from 0.")
-            used[places[feature]] = True
-        return used
+    def _findings(self, decs: Floats, evaluations: int) -> Findings:
+        distinct = np.unique(self._chosen(decs), axis=0)
+        population = [frozenset(np.flatnonzero(each).tolist()) for each in distinct]
+        if (key := (evaluations, *population)) not in self._found:
+            analysis = Analysis(self._judge, self._variables, self._alpha, evaluations)
+            self._found[key] = analysis.findings(population)
+        return self._found[key]
+
+    @cached_property
+    def _found(self) -> dict[object, Findings]:
+        return {}
+
+    @cached_property
+    def _errors(self) -> RememberedErrors:
+        return RememberedErrors()
 
     def _cv_error(self, used: Bools) -> float:
-        key = blake2b(np.packbits(used).tobytes(), digest_size=16).digest()
-        if key not in self._errors:
-            if len(self._errors) >= _REMEMBERED:
-                self._errors.clear()
-            features, labels = self._searched
-            self._errors[key] = self._error(features[used], labels, self._ends)
-        return self._errors[key]
-
-    def _error(self, features: Floats, labels: Ints, ends: list[int]) -> float:
-        """Test each stretch of samples between two `ends`, after training on all others."""
-        wrong = sum(self._mistakes(features, labels, *stretch) for stretch in pairwise(ends))
-        return wrong / (ends[-1] - ends[0])
+        return self._judge.cv_error(self._variables.features(np.flatnonzero(used)))
 
 
-def _split(labels: Ints, share: float, folds: int, seed: int) -> tuple[list[Ints], Ints]:
-    """Return the folds and the held-out samples, dealt in turn from the shuffled classes.
+def _one_estimator(estimator: Any, classifier: Any) -> Any:
+    if classifier is None:
+        return estimator
+    if estimator is not None:
+        raise InputError("Pass estimator or classifier, not both.")
+    if task_of(classifier) != "classification":
+        raise InputError(f"{classifier!r:.60} is not a classifier. Pass it as `estimator`.")
+    return classifier
 
-    scikit-learn's splitters refuse a class of one sample, which public data sets have.
-    """
-    if isinstance(share, bool) or not isinstance(share, int | float) or not 0 < share < 1:
-        raise InputError(f"held_out must be a share above 0 and below 1, not {share!r}.")
-    order = np.random.RandomState(seed).permutation(len(labels))
-    order = order[np.argsort(labels[order], kind="stable")]
-    out = np.diff(np.floor(np.arange(len(order) + 1) * share + 0.5)) > 0
-    searched = order[~out]
-    if len(searched) < folds or not out.any():
-        raise InputError(
-            f"{len(labels)} samples are too few to hold out {share:.0%} and make {folds} folds."
-        )
-    return [searched[fold::folds] for fold in range(folds)], np.sort(order[out])
+
+def _task(task: str | None, estimator: Any, scoring: Any) -> str | None:
+    """Return the task that the arguments settle, if they do."""
+    if task is not None:
+        task = match_name("task", str(task), ("classification", "regression"))
+    if estimator is None:
+        return task or task_of_scoring(scoring)
+    if task not in (None, task_of(estimator)):
+        raise InputError(f"{estimator!r:.60} is not an estimator for {task}.")
+    return task_of(estimator)

@@ -28,6 +28,7 @@ class InstanceSelection(BinaryProblem):
 
     row_by_row = True
     objective_names = "share of samples chosen", "error on the others"
+    variable_noun = "chosen sample"
 
     def __init__(
         self, data: Any, labels: Any = None, *, name: str = "IS", **options: Unpack[Options]

@@ -1,6 +1,5 @@
 """The error of a linear SVM that is trained on some samples and tested on the others."""
 
-import hashlib
 from functools import cached_property
 
 import numpy as np
@@ -8,8 +7,7 @@ import numpy as np
 from ..core.arrays import Bools, Floats, Ints
 from ..core.blas import one_thread
 from .linear_svm import fit, squared_lengths
-
-_REMEMBERED = 200_000  # subsets whose error is kept: four times the paper's budget
+from .remembered import RememberedErrors
 
 
 class SubsetErrors:
@@ -17,12 +15,15 @@ class SubsetErrors:
 
     def __init__(self, features: Floats, labels: Ints) -> None:
         self.features, self.labels, self.classes = features, labels, int(labels.max()) + 1
-        self._errors: dict[bytes, float] = {}
 
     def __call__(self, chosen: Bools) -> list[float]:
         """Return the error of each row's subset."""
         with one_thread():
-            return [self._remembered_error(subset) for subset in chosen]
+            return [self._errors.of(subset, self._error) for subset in chosen]
+
+    @cached_property
+    def _errors(self) -> RememberedErrors:
+        return RememberedErrors()
 
     @cached_property
     def _samples(self) -> Floats:
@@ -31,14 +32,6 @@ class SubsetErrors:
     @cached_property
     def _squares(self) -> Floats:
         return squared_lengths(self._samples)
-
-    def _remembered_error(self, subset: Bools) -> float:
-        key = hashlib.blake2b(np.packbits(subset).tobytes(), digest_size=16).digest()
-        if key not in self._errors:
-            if len(self._errors) >= _REMEMBERED:
-                self._errors.clear()
-            self._errors[key] = self._error(subset)
-        return self._errors[key]
 
     def _error(self, subset: Bools) -> float:
         rows = np.flatnonzero(subset)

@@ -1,0 +1,1 @@
+"""The parts of feature selection: folds, estimators, errors, tests and the equivalent subsets."""

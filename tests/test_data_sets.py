@@ -1,0 +1,110 @@
+"""Data sets whose classes, layout or format could be misread."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.io import savemat
+
+import masr_repro as mr
+from masr_repro.files.labelled import read_labelled
+
+pytestmark = pytest.mark.filterwarnings("ignore::masr_repro.files.reading.ReadWarning")
+
+INPUTS = Path(__file__).parent / "inputs"
+X = np.arange(36.0).reshape(12, 3) % 7
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "sizes"),
+    [
+        ("case_classes.csv", {}, (30, 3, 6)),
+        ("case_classes.csv", {"match_case": False}, (30, 3, 3)),
+        ("case_classes.arff", {}, (30, 3, 6)),
+        ("case_categories.csv", {}, (24, 4, 2)),
+        ("x_and_y.mat", {}, (24, 5, 2)),
+        ("workbook.xlsx", {}, (24, 5, 2)),
+        ("genes_in_rows.csv", {}, (12, 30, 2)),
+        ("mostly_missing.csv", {"ignore": "depth"}, (30, 3, 2)),
+        ("numeric_target.csv", {}, (140, 5, None)),
+        ("numeric_target.csv", {"task": "classification"}, (140, 5, 52)),
+    ],
+)
+def test_what_is_read(name, options, sizes):
+    read = mr.FeatureSelection(INPUTS / name, **options).read
+    assert (read.samples, read.features, read.classes) == sizes
+
+
+def table(tmp_path, labels, header="a,class"):
+    rows = (f"{k * k % 11},{label}" for k, label in enumerate(labels))
+    (tmp_path / "d.csv").write_text("\n".join([header, *rows]))
+    return tmp_path / "d.csv"
+
+
+@pytest.mark.parametrize(
+    ("labels", "classes"),
+    [("yes Yes no NO", 2), ("RR Rr rr", 3), ("AaBb AABB aabb", 3), ("red Red blue", 2)],
+)
+def test_letter_case_is_never_settled_in_silence(tmp_path, labels, classes):
+    with pytest.warns(UserWarning, match="letter case"):
+        assert read_labelled(table(tmp_path, labels.split() * 4))[1].classes == classes
+
+
+@pytest.mark.parametrize("labels", ["A a B b", "Polish polish March march"])
+def test_letter_case_in_doubt(tmp_path, labels):
+    path = table(tmp_path, labels.split() * 4)
+    with pytest.raises(mr.InputError, match="--match-case or --ignore-case"):
+        read_labelled(path)
+    assert [read_labelled(path, match_case=each)[1].classes for each in (True, False)] == [4, 2]
+
+
+def test_a_quantity_with_a_flaw_is_not_taken_for_classes(tmp_path):
+    with pytest.raises(mr.InputError, match="'<1' among the numbers"):
+        mr.FeatureSelection(table(tmp_path, [*range(20)] * 3 + ["<1"], "a,target"))
+
+
+def test_samples_in_columns(tmp_path):
+    expected = read_labelled(INPUTS / "genes_in_rows.csv")[0]
+    assert (expected.feature_names[0], expected.features[:2, 0].tolist()) == ("g1", [8.4, 7.7])
+    text = (INPUTS / "genes_in_rows.csv").read_text()
+    (tmp_path / "d.csv").write_text(text.replace("class,", "status,"))
+    with pytest.raises(mr.InputError, match="transposing: pass --format transposed"):
+        mr.FeatureSelection(tmp_path / "d.csv")
+    for options in {"label": "status"}, {"label": 2, "format": "transposed"}:
+        samples = read_labelled(tmp_path / "d.csv", **options)[0]
+        assert samples.features.tolist() == expected.features.tolist()
+
+
+def test_a_column_that_is_mostly_missing_is_named(refused):
+    message = refused("run Scout FS --drop-incomplete --data", INPUTS / "mostly_missing.csv")
+    assert "column 'depth' cost 27 of 30 rows. Pass --ignore depth" in message
+
+
+@pytest.mark.parametrize(
+    ("variables", "options"),
+    [
+        ({"X": sparse.csc_array(X), "Y": np.arange(12) % 2}, {}),
+        ({"x": X.T.astype(np.uint8), "y": np.array(["no", "yes"] * 6, object)}, {}),
+        ({"X": X, "gnd": np.array(["no", "yes"] * 6)}, {"label": "gnd"}),
+        ({"X": np.r_[X, [[np.nan] * 3]], "Y": np.arange(13) % 2}, {"drop_incomplete": True}),
+    ],
+)
+def test_mat_files(tmp_path, variables, options):
+    savemat(tmp_path / "d.mat", variables, do_compression=True)
+    samples, _ = read_labelled(tmp_path / "d.mat", **options)
+    assert (samples.features.tolist(), samples.labels.tolist()) == (X.tolist(), [0, 1] * 6)
+
+
+@pytest.mark.parametrize(
+    ("variables", "cause"),
+    [
+        ({"X": X, "gnd": np.arange(12) % 2}, "no variable Y, but variables X, gnd"),
+        ({"X": X, "Y": np.arange(11) % 2}, "do not go together"),
+        ({"X": {"a": 1}, "Y": np.arange(12) % 2}, "real numbers"),
+    ],
+)
+def test_mat_files_that_are_refused(tmp_path, variables, cause):
+    savemat(tmp_path / "d.mat", variables)
+    with pytest.raises(mr.InputError, match=cause):
+        read_labelled(tmp_path / "d.mat")

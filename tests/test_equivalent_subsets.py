@@ -1,0 +1,172 @@
+"""What feature selection reports: equivalent subsets, the tests behind them, and the selector."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from sklearn.model_selection import GridSearchCV, GroupKFold
+from sklearn.naive_bayes import GaussianNB
+from sklearn.pipeline import make_pipeline
+from sklearn.utils.estimator_checks import check_estimator
+
+import masr_repro as mr
+from masr_repro.interop.scikit_learn import EquivalentSubsets
+from masr_repro.optimize.subset_picture import draw_findings
+from masr_repro.problems.subsets import significance
+from masr_repro.problems.subsets.findings import NoFindingWarning
+
+INPUTS = Path(__file__).parent / "inputs"
+TWINS = pd.read_csv(INPUTS / "near_twins.csv")
+X, Y = TWINS.drop(columns="class"), TWINS["class"]
+PAIRS = {(a, b) for a in ("a1", "a2") for b in ("b1", "b2")}
+
+
+def found(problem, algorithm="SparseEA", evaluations=200):
+    result = mr.minimize(problem, algorithm, pop_size=20, max_evaluations=evaluations)
+    return {each.names for each in result.sets}
+
+
+@pytest.fixture
+def report(cli):
+    def run(name, options=""):
+        status, out, _ = cli(f"run Scout FS --evals 300 --json {options} --data", INPUTS / name)
+        assert status == 0
+        parsed = json.loads(out)
+        return parsed | {"names": {tuple(each["names"]) for each in parsed["sets"]}}
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "names", "classes"),
+    [
+        ("near_twins.csv", "", PAIRS, 2),
+        ("near_twins.csv", "--always a1 --cv 4", {("a1", "b1"), ("a1", "b2")}, 2),
+        ("shuffled_labels.csv", "", {()}, 2),
+        ("numeric_target.csv", "", {("a", "b")}, None),
+        ("imbalanced.csv", "", {("a", "b")}, 2),
+        ("repeated_subjects.csv", "--groups subject", {()}, 2),
+        ("repeated_subjects.csv", "--ignore subject --groups subject", {()}, 2),
+        ("text_column.csv", "", {("colour=red",)}, 2),
+        ("text_column.csv", "--whole-categories", {("colour",)}, 2),
+        ("case_categories.csv", "", {("genotype=aa",)}, 2),
+    ],
+)
+def test_the_subsets_of_a_file(report, name, options, names, classes):
+    run = report(name, options)
+    assert (run["names"], run["read"]["classes"]) == (names, classes)
+    assert (run["findings"]["p_guessing"] < 0.05) == (names != {()})
+    for each in *run["sets"], run["findings"]["best"], run["findings"]["guessing"]:
+        for kind in "cv", "held_out":
+            low, high = each[f"{kind}_interval"]
+            assert low <= each[f"{kind}_error"] < high
+
+
+def test_what_run_prints(cli, refused):
+    twins, noise, subjects = (
+        cli("run Scout FS --evals 300 --data", INPUTS / name)
+        for name in ("near_twins.csv", "shuffled_labels.csv", "repeated_subjects.csv")
+    )
+    lines = [" ".join(line.split()) for line in twins.out.splitlines()]
+    assert "0.047 (0.016, 0.130) 0.080 (0.032, 0.188) a2, b1" in lines
+    assert "0.487 (0.408, 0.566) 0.480 (0.348, 0.615) (guessing)" in lines
+    assert {"a2 a1", "b1 b2"} <= set(lines)
+    assert max(map(len, twins.out.splitlines())) <= 80
+    assert "Nothing is better than guessing" in " ".join(noise.out.split())
+    assert "--groups subject" in " ".join(subjects.err.split())
+    assert "--groups goes with FS" in refused("run Scout IS --groups a --data x.csv")
+
+
+def test_an_estimator_and_a_cap_on_the_command_line(report, tmp_path):
+    (tmp_path / "own.py").write_text("from sklearn.naive_bayes import GaussianNB")
+    run = report("near_twins.csv", "--estimator own.py:GaussianNB --max-features 1")
+    assert "your GaussianNB" in run["read"]["notes"][-1]
+    assert run["names"]
+    assert run["names"] <= {("a1",), ("a2",), ("b1",), ("b2",)}
+
+
+@pytest.mark.parametrize("algorithm", ["MP-MMEA", "SparseEA", "DN-NSGA-II", None])
+def test_the_algorithm_does_not_matter(algorithm):
+    assert found(mr.FeatureSelection(X, TWINS[["class"]]), algorithm) == PAIRS
+
+
+def test_a_scorer_is_tested_too():
+    problem = mr.FeatureSelection(X.iloc[:, :5], Y, scoring="neg_brier_score", cv=3)
+    assert found(problem, "MP-MMEA", 40) == PAIRS
+
+
+def test_a_frame_with_text_is_read_like_its_file():
+    frame = pd.read_csv(INPUTS / "text_column.csv")
+    problem = mr.FeatureSelection(frame.drop(columns="class"), frame["class"])
+    assert problem.variable_names == mr.FeatureSelection(INPUTS / "text_column.csv").variable_names
+    assert found(problem) == {("colour=red",)}
+
+
+def test_two_features_may_stand_in_for_one():
+    x = np.random.default_rng(0).normal(size=(120, 6))
+    x[:, 2] = x[:, 0] + x[:, 1]
+    problem = mr.FeatureSelection(x[:, :-1], x[:, 2] + 0.3 * x[:, -1])
+    assert found(problem) == {("x2",), ("x0", "x1")}
+
+
+def test_python_warns_if_nothing_beats_guessing():
+    with pytest.warns(NoFindingWarning, match="Nothing is better than guessing"):
+        assert found(mr.FeatureSelection(INPUTS / "shuffled_labels.csv")) == {()}
+
+
+def test_the_picture_bands_the_stand_ins():
+    problem = mr.FeatureSelection(X, Y)
+    findings = problem.findings(mr.minimize(problem, "MP-MMEA", max_evaluations=200))
+    assert findings.stand_ins == {"a1": ["a2"], "a2": ["a1"], "b1": ["b2"], "b2": ["b1"]}
+    axes = draw_findings(findings, "").axes[0]
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["a2", "a1", "b1", "b2"]
+    assert len(axes.patches) == 2
+
+
+def test_the_statistics_agree_with_scipy():
+    a, b = np.random.default_rng(0).random((2, 30)) + np.array([[0.1], [0]])
+    one, other = (significance.Estimate(x.mean(), (x - x.mean()) / 30) for x in (a, b))
+    paired = stats.ttest_rel(a, b, alternative="greater")
+    assert significance.p_worse(one, other) == pytest.approx(paired.pvalue)
+    interval = stats.ttest_1samp(a, 0).confidence_interval()
+    assert significance.t_interval(one, 0.05, positive=False) == pytest.approx(interval)
+    interval = stats.binomtest(3, 40).proportion_ci(method="wilson")
+    assert significance.wilson_interval(3 / 40, 40, 0.05) == pytest.approx(interval)
+    assert significance.fisher(0.2, 0.03) == pytest.approx(stats.combine_pvalues([0.2, 0.03])[1])
+
+
+def test_the_permutation_test_counts_groups_and_not_their_rows():
+    truth, outputs = np.array([[1, 1, 1, 0, 0, 0], [1, 1, 1, 0, 0, 0]], float)[:, :, None]
+    rows = truth.repeat(8, axis=0), outputs.repeat(8, axis=0)
+    by_group = significance.p_unrelated(*rows, np.arange(48) // 8, 1, seed=0)
+    assert by_group == pytest.approx(1 / 20, abs=0.02)  # 6 choose 3 is 20
+    within = significance.p_unrelated(*rows, np.arange(48) % 4, 1, seed=0)
+    assert within == pytest.approx(1 / 16, abs=0.02)  # each of 4 groups has both classes
+    assert significance.p_unrelated(*rows, np.arange(48), 1, seed=0) < 1e-9
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_selector_passes_scikit_learns_checks():
+    check_estimator(EquivalentSubsets(max_evaluations=100))
+
+
+def test_the_selector_in_a_pipeline_and_a_grid_search():
+    pipeline = make_pipeline(EquivalentSubsets(), GaussianNB())
+    search = GridSearchCV(pipeline, {"equivalentsubsets__max_features": [1, None]}, cv=2).fit(X, Y)
+    selector = search.best_estimator_[0]
+    assert selector.max_features is None
+    assert {tuple(X.columns[list(each)]) for each in selector.subsets_} == PAIRS
+    assert tuple(selector.get_support(indices=True)) == selector.subsets_[0]
+    assert selector.transform(X).tolist() == X[selector.get_feature_names_out()].values.tolist()
+
+
+def test_the_selector_keeps_columns_whole():
+    frame = pd.read_csv(INPUTS / "text_column.csv")
+    x, y = frame[["noise1", "colour", "noise2"]], frame["class"]
+    selector = EquivalentSubsets(always=["noise2"], cv=GroupKFold(3)).set_output(transform="pandas")
+    kept = selector.fit_transform(x, y, groups=np.arange(40) // 2)
+    assert kept.equals(x[["colour", "noise2"]])
+    assert EquivalentSubsets(together=[[1, "noise1"]]).fit(x, y).subsets_ == [(0, 1)]
