@@ -139,7 +139,10 @@ def make_problem(
     else:
         problem = _named(name, dim, sets, data_dir)
     if dim not in (None, problem.dim) or sets not in (None, len(problem.pareto_sets())):
-        raise InputError(f"--dim and --sets are for SMMOP. {problem.name} has D = {problem.dim}.")
+        raise InputError(
+            f"{problem.name} does not come in that size; it has D = {problem.dim}. "
+            "`masr-repro list` says which problems take --dim and --sets."
+        )
     if isinstance(problem.read, Reading):  # a user's class may have a `read` of its own
         for line in str(problem.read).split("\n"):
             say(fill(printable(line), 80, subsequent_indent="    ", **_WHOLE_WORDS))

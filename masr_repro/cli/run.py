@@ -22,6 +22,7 @@ from . import problems as p
 from .options import DataFolder, say
 
 if TYPE_CHECKING:
+    from ..metrics.sets import SolutionSet
     from ..optimize import Generation, Result
     from ..problems.subsets.findings import Findings
 
@@ -32,8 +33,8 @@ _WIDTH = 80
 def run(
     algorithm: Annotated[str, Argument(help="A name from `masr-repro list`, or file.py:name.")],
     problem: Annotated[str, Argument(help="A name, file.py:name, or CN, CD, IS or FS (--data).")],
-    dim: Annotated[int | None, Option(metavar="D", help="SMMOP's variables [100].")] = None,
-    sets: Annotated[int | None, Option(metavar="NP", help="SMMOP's equivalent sets [4].")] = None,
+    dim: Annotated[int | None, Option(metavar="D", help="Variables, in a suite [100].")] = None,
+    sets: Annotated[int | None, Option(metavar="NP", help="Sets, in SMMOP or ours [4].")] = None,
     pop: Annotated[int | None, Option(metavar="N", help="Population size [the paper's].")] = None,
     evals: Annotated[int | None, Option(metavar="FE", help="Evaluations [the paper's].")] = None,
     seed: Annotated[int, Option(metavar="S", help="From 0 to 4294967295.")] = 1,
@@ -108,12 +109,14 @@ def run(
             on_failure=cast(Literal["raise", "penalise"], on_failure),
             workers=jobs,
         )
+        if registry.problem_key(problem) == "fs":
+            say("Testing the subsets, and looking for features that can stand in for each other.")
         findings = _findings(result)
     try:
         if out:
             _save(result, out)
     finally:
-        report = _report(result, seed, findings) | _hypervolume(result, point)
+        report = _report(result, seed) | _hypervolume(result, point)
         print(json.dumps(report) if as_json else _as_text(report, findings))
     if plot and len(result.objs):
         from ..report.plots import save
@@ -214,23 +217,19 @@ def _findings(result: "Result") -> "Findings | None":
     module = sys.modules.get("masr_repro.problems.feature_selection")
     if module is None or not isinstance(result.problem, module.FeatureSelection):
         return None
-    say("Testing the subsets, and looking for features that can stand in for each other.")
     findings: Findings = result.problem.findings(result)
     with warnings.catch_warnings(action="ignore"):  # the report says if nothing beats guessing
         _ = result.sets
     return findings
 
 
-def _report(result: "Result", seed: int, findings: "Findings | None") -> dict[str, Any]:
+def _report(result: "Result", seed: int) -> dict[str, Any]:
     from ..files.reading import Reading
     from ..report.named_front import front_report
 
     problem = result.problem
-    sets = [
-        {"size": each.size, "variables": each.variables, "names": each.names}
-        for each in result.sets
-    ]
-    if findings:
+    sets = list(map(_set_report, result.sets))
+    if findings := _findings(result):
         for each, subset in zip(sets, findings.subsets or [findings.guessing], strict=True):
             each |= vars(subset)
     return {
@@ -248,6 +247,18 @@ def _report(result: "Result", seed: int, findings: "Findings | None") -> dict[st
         **front_report(result),
         **({"findings": findings.as_dict()} if findings else {}),
         "sets": sets,
+    }
+
+
+def _set_report(found: "SolutionSet") -> dict[str, Any]:
+    """The values are those of the member in the middle of the set's front."""
+    middle = found.decs[found.objs[:, 0].argsort()[found.size // 2]]
+    values = middle[list(found.variables)].tolist()
+    return {
+        "size": found.size,
+        "variables": found.variables,
+        "names": found.names,
+        "values": values,
     }
 
 
@@ -285,11 +296,15 @@ def _as_text(report: dict[str, Any], findings: "Findings | None") -> str:
     lines.append(
         f"Solution sets: {len(sets)}" + (f"; the {_SHOWN} largest" if len(sets) > _SHOWN else "")
     )
-    return "\n".join([*lines, *map(_set_as_text, sets[:_SHOWN]), *front_lines(report)])
+    names = [each["names"] for each in sets[:_SHOWN]]
+    lines += [_set_as_text(each, names.count(each["names"]) > 1) for each in sets[:_SHOWN]]
+    return "\n".join([*lines, *front_lines(report)])
 
 
-def _set_as_text(found: dict[str, Any]) -> str:
+def _set_as_text(found: dict[str, Any], with_values: bool) -> str:
     names, start = found["names"], f"  {found['size']:>4} using "
+    if with_values:
+        names = [f"{name} = {x:.3g}" for name, x in zip(names, found["values"], strict=True)]
     more = f" and {len(names) - 2 * _SHOWN} more" if len(names) > 2 * _SHOWN else ""
     used = ", ".join(map(printable, names[: 2 * _SHOWN])) or "no variable"
     return fill(used + more, _WIDTH, initial_indent=start, subsequent_indent=" " * len(start))
