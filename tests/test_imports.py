@@ -157,6 +157,7 @@ def test_a_gap_in_a_wide_table_is_a_failure_and_a_shorter_column_is_not(cli, sto
         "iteration,run1,run2,mean\n1,9,8,8.5\n10,0.5,,0.5\n2,7,0.25,3.6\n",
         "Curves\nFE;Run 1;Run 2\n100;9;8\n200;0,5;0,25\n",
         "algorithm,problem,seed_1,seed_2,mean,std\nA,P,0.5,0.25,0.4,0.1\n",
+        "problem,run,step,value\nP,1,1,9\nP,1,2,0.5\nP,2,1,8\nP,2,2,0.25\n",
         "problem,run,gen,igd\nP,1,1,9\nP,1,2,0.5\nP,2,1,8\nP,2,2,0.25\n",
     ],
 )

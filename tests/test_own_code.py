@@ -221,7 +221,9 @@ def test_objects_that_differ_only_within_are_two_setups():
     assert len({Cell(each, SMALL).setup for each in kinds}) == 3
 
 
-@pytest.mark.parametrize("kind", ["CriticalNodes", "pymoo"])
+@pytest.mark.parametrize(
+    "kind", ["FeatureSelection", "InstanceSelection", "CriticalNodes", "pymoo"]
+)
 def test_a_problem_goes_by_its_data_and_not_by_its_past_use(kind):
     def make(seed):
         x = np.random.RandomState(seed).random_sample((24, 24))

@@ -97,9 +97,9 @@ def _at_the_end(path: Path, body: list[Record], layout: Layout, notes: Notes) ->
     if not by_run and "seed" not in layout.roles:
         raise InputError(
             f"{path} has a column of iterations and none of runs, and one run's iterations must "
-            "not pass for runs. Add a column `run`, or call this one so if it counts the runs."
+            "not pass for runs. Add a column `run`, or rename this one if each line is a run."
         )
-    moving = axis, layout.roles.get("evaluations") if by_run else None
+    moving = axis, *layout.scores, layout.roles.get("evaluations") if by_run else None
     curves = defaultdict(list)
     for row in body:
         curves[tuple(row.cells[k] for k in layout.roles.values() if k not in moving)].append(row)
