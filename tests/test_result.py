@@ -1,9 +1,11 @@
 """A result in the user's own signs and names: as arrays, a DataFrame, a picture and text."""
 
+import json
+
 import networkx as nx
 import numpy as np
 import pytest
-from own_problems import EVERY_ALGORITHM, SMALL, name_of, problem_of, two
+from own_problems import EVERY_ALGORITHM, SMALL, Uneven, name_of, problem_of, two
 
 import masr_repro as mr
 
@@ -65,6 +67,21 @@ def test_the_frame_and_the_picture_use_the_problems_names():
     assert figure._repr_png_().startswith(b"\x89PNG")
 
 
+def test_a_set_from_outside_the_population_gets_a_row():
+    problem = problem_of(dim=2)
+    problem.own_sets = lambda decs, _: (listed := np.array([[2, 2], decs[3]]), two(listed))
+    result = mr.minimize(problem, Uneven(), pop_size=5, max_evaluations=5)
+    frame = result.to_pandas()
+    assert frame["set"].tolist() == [0, 0, 0, 2, 0, 1]
+    assert frame.iloc[-1].tolist() == [2, 2, 8, 2, 1]
+
+
+def test_two_variables_are_drawn_against_each_other():
+    result = mr.minimize(problem_of(dim=2), "MP-MMEA", **SMALL)
+    drawn = np.vstack([points.get_offsets() for points in result.plot().axes[1].collections])
+    assert sorted(drawn.tolist()) == sorted(result.decs.tolist())
+
+
 def test_the_communities_are_those_that_were_scored():
     graph = nx.karate_club_graph()
     problem = mr.CommunityDetection(nx.to_numpy_array(graph))
@@ -75,3 +92,44 @@ def test_the_communities_are_those_that_were_scored():
         assert cuts / (2 * graph.number_of_edges()) == pytest.approx(ratio_cut)
         expected = nx.community.modularity(graph, found, weight=None)
         assert problem.modularity(solution) == pytest.approx(expected, abs=1e-12)
+
+
+@pytest.fixture
+def triangles(tmp_path):
+    (tmp_path / "g.csv").write_text("a,b\nb,c\nc,a\nc,d\nd,e\ne,f\nf,d\n")
+    return "--data g.csv --pop 30 --evals 600"
+
+
+def test_run_prints_the_front_by_name(cli, triangles):
+    lines = cli(f"run MP-MMEA CN {triangles}").out.splitlines()
+    assert "  share of nodes deleted  share of pairs connected  chosen" in lines
+    assert ["0.1667", "0.2667", "1"] in [line.split()[:3] for line in lines]
+    assert max(map(len, lines)) <= 80
+
+
+def test_run_prints_the_communities(cli, triangles):
+    out = cli(f"run MP-MMEA CD {triangles}").out
+    assert out.endswith("modularity, 0.3571: 2\n     3 with a, b, c\n     3 with d, e, f\n")
+    report = json.loads(cli(f"run MP-MMEA CD {triangles} --json").out)
+    assert report["objectives"] == ["scaled kernel k-means", "scaled ratio cut"]
+    assert [[*"abc"], [*"def"]] in [entry["communities"] for entry in report["front"]]
+
+
+MAXIMISED = """
+import masr_repro as mr
+problem = mr.Problem.from_function(
+    lambda x: [x.sum(), 1 + x[0]], lower=0, upper=1, dim=3, vectorized=False,
+    maximize=[False, True], objective_names=["cost", "gain"],
+)
+"""
+
+
+def test_run_keeps_the_signs_in_its_files_and_its_hypervolume(cli, tmp_path):
+    (tmp_path / "own.py").write_text(MAXIMISED)
+    command = "run MP-MMEA own.py:problem --pop 20 --json --reference-point 3,0"
+    report = json.loads(cli(f"{command} --evals 200 --out r.npz").out)
+    saved = np.load("r.npz")
+    assert np.array_equal(saved["objs"][:, 1], 1 + saved["decs"][:, 0])
+    assert (*saved["objective_names"], *saved["maximize"]) == ("cost", "gain", False, True)
+    assert 5 < report["hv"] == mr.hv(saved["objs"] * SIGNS, [3, 0])
+    assert json.loads(cli(f"{command} --evals 20 --start r.npz").out)["hv"] >= report["hv"]

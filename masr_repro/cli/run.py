@@ -192,13 +192,15 @@ def _say_how_to_resume(checkpoint: Path | None) -> None:
 
 def _save(result: "Result", path: Path) -> None:
     from ..files.results import save_result
+    from ..optimize.result import with_every_set
 
     problem, count = result.problem, result.objs.shape[1]
+    solutions, sets = with_every_set(result)
     save_result(
         path,
-        result,
+        solutions,
         names=[problem.variable_name(j) for j in range(problem.dim)],
-        sets=[each.rows for each in result.sets],
+        sets=sets,
         evaluations=result.evaluations,
         objective_names=problem.names_of_objectives(count),
         maximize=problem.objective_signs(count) < 0,

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from ..core.algorithm import Algorithm
-from ..core.arrays import Floats
-from ..core.population import Solutions
+from ..core.arrays import Floats, Ints
+from ..core.population import Population, Solutions
 from ..files.results import result_frame
 from ..metrics.sets import SolutionSet, equivalent_sets, listed_sets
 from ..problems.problem import Problem
@@ -91,17 +91,23 @@ class Result:
         """Return one solution per row: its variables, objectives and constraints, by name.
 
         The last column, `set`, counts `sets` from 1, and is 0 for a solution that is in none.
+        Feature subsets that are among `sets` and not in `decs` follow as further rows.
         """
         problem = self.problem
         names = [problem.variable_name(j) for j in range(problem.dim)]
         objectives = problem.names_of_objectives(self.objs.shape[1])
-        return result_frame(self, names, objectives, [each.rows for each in self.sets])
+        solutions, sets = with_every_set(self)
+        return result_frame(solutions, names, objectives, sets)
 
     def plot(self) -> "Figure":
         """Return a Matplotlib figure of the objectives and the variables in use, by set."""
         from .picture import draw_result
 
         title = f"{self.algorithm.name} on {self.problem.name}, {self.evaluations:,} evaluations"
+        if self.problem.is_trusted and hasattr(self.problem, "findings"):  # feature selection
+            from .subset_picture import draw_findings
+
+            return draw_findings(self.problem.findings(self), title)
         return draw_result(self.problem, self, self.sets, title)
 
     def _in_own_signs(self, sets: list[SolutionSet]) -> list[SolutionSet]:
@@ -110,6 +116,17 @@ class Result:
             replace(each, objs=negate(each.objs), front=np.unique(negate(each.front), axis=0))
             for each in sets
         ]
+
+
+def with_every_set(result: Result) -> tuple[Population, list[Ints]]:
+    """Return the solutions and the rows of each set, with a row added for a set that has none."""
+    solutions, rows = Population(result.decs, result.objs, result.cons), []
+    for each in result.sets:
+        rows.append(each.rows if len(each.rows) else np.array([len(solutions)]))
+        if not len(each.rows):
+            cons = result.problem.constraints(each.decs)
+            solutions = solutions.join(Population(each.decs, each.objs, cons))
+    return solutions, rows
 
 
 @dataclass(frozen=True)

@@ -181,10 +181,6 @@ class Problem(ABC):
         """
         return None
 
-    def describe_set(self, variables: Sequence[int]) -> dict[str, float]:
-        """Return further figures for a report on the set that uses these variables."""
-        return {}
-
     def callables(self) -> tuple[Function, Function | None]:
         """Return the objective function, and the constraint function if there may be one."""
         return self.evaluate, self.constraints

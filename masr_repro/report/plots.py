@@ -5,7 +5,6 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ..files.writing import replacing
-from ..optimize import Result
 from ..optimize.picture import set_colour as set_colour
 
 
@@ -14,8 +13,3 @@ def save(figure: Figure, path: Path) -> Path:
     with replacing(path) as file:
         figure.savefig(file, format=path.suffix[1:].lower(), dpi=100)
     return path
-
-
-def plot_result(result: Result, path: Path) -> None:
-    """Save a result's picture."""
-    save(result.plot(), path)
