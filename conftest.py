@@ -61,6 +61,16 @@ def oracle(request):
     return request.config.stash[ORACLE]
 
 
+@pytest.fixture
+def live(oracle, monkeypatch):
+    """Give `platemo:NAME` the source's interpreter, and return which that is."""
+    if oracle.source == "fixtures":
+        pytest.skip("running MATLAB-language code needs MATLAB or Octave, and PLATEMO_HOME")
+    kind = "octave" if oracle.source == "octave" else "matlab"
+    monkeypatch.setenv("MASR_INTERPRETER", kind)
+    return kind
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _no_downloads():
     """Point downloads at a loopback port of our own that refuses, so no test leaves the machine."""

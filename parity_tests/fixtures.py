@@ -11,6 +11,7 @@ from .interpreters import REFERENCE, platemo_root
 
 FOLDER = REFERENCE / "fixtures"
 FORMAT = 2
+_RELEASES = {"66ef76441215": "4.15"}  # for a copy of PlatEMO that lacks its notes
 _MEND = "Regenerate the fixtures with `nox -s fixtures`."
 
 
@@ -20,9 +21,14 @@ def own_files(suite):
     A fixture goes stale when one of these changes or goes. A file that is added later had no part
     in it.
     """
-    used = {"matlab": suite.algorithm == "MASR-MMEA", "rounding": suite.other_rounding}
-    names = sorted(path.relative_to(REFERENCE).as_posix() for path in REFERENCE.rglob("*.m"))
-    return {name: file_hash(name) for name in names if used.get(name.partition("/")[0], True)}
+    folders = ["drivers", "octave", "statistics", "toolbox"]
+    folders += ["matlab"] if suite.algorithm == "MASR-MMEA" else []
+    folders += ["rounding"] if suite.other_rounding else []
+    drivers = {case.driver for case in suite.cases}
+    files = (path for folder in folders for path in (REFERENCE / folder).rglob("*.m"))
+    used = (path for path in files if path.stem in drivers or not path.stem.startswith("drive_"))
+    names = sorted(path.relative_to(REFERENCE).as_posix() for path in used)
+    return {name: file_hash(name) for name in names}
 
 
 def file_hash(name):
@@ -54,7 +60,8 @@ def platemo_version():
     digest = hashlib.sha256()
     for path in sorted(p for p in root.rglob("*.m") if re.search(names, p.as_posix())):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return f"{found[1] if found else 'unknown'} ({digest.hexdigest()[:12]})"
+    short = digest.hexdigest()[:12]
+    return f"{found[1] if found else _RELEASES.get(short, 'unknown')} ({short})"
 
 
 def write(suite, interpreter, replies):

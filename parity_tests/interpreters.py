@@ -2,26 +2,20 @@
 
 import importlib.util
 import os
-import shutil
-import subprocess
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 from scipy.io import loadmat, savemat
 
-from . import matlab_release, networks
+from masr_repro.platemo.folders import REFERENCE, platemo_root
+from masr_repro.platemo.interpreter import Session, program
 
-REFERENCE = Path(__file__).resolve().parents[1] / "reference"
+from . import networks
+
 LIVE = ("engine", "matlab", "octave")
 _MULTI = "Multi-objective optimization"
-
-
-def platemo_root():
-    """Return the folder that holds PlatEMO's `Algorithms`, or None."""
-    home = os.environ.get("PLATEMO_HOME")
-    folders = (Path(home).resolve(), Path(home, "PlatEMO").resolve()) if home else ()
-    return next((f for f in folders if (f / "Algorithms" / "ALGORITHM.m").is_file()), None)
 
 
 def real_world_folder():
@@ -38,7 +32,7 @@ def why_missing(source):
             found and found.submodule_search_locations and importlib.util.find_spec("matlab.engine")
         ):
             return "the matlabengine package is not installed"
-    elif not _program(source):
+    elif not program(source):
         return f"there is no `{source}` on the PATH" + " or in MATLAB_HOME" * (source == "matlab")
     if not platemo_root():
         return "PLATEMO_HOME does not name a PlatEMO folder"
@@ -77,7 +71,8 @@ def ask(source, folders, requests, other_rounding=False):
         root / "Metrics",
         problems,
     ]
-    path += [problems / _MULTI / "SMMOP", real_world_folder(), *folders]
+    path += [problems / _MULTI / suite for suite in ("SMMOP", "SMOP", "MMF")]
+    path += [real_world_folder(), *folders]
     path += [REFERENCE / "toolbox"] + ([REFERENCE / "octave"] if source == "octave" else [])
     path += [REFERENCE / "rounding"] * other_rounding
     with tempfile.TemporaryDirectory() as scratch:
@@ -108,30 +103,12 @@ def _engine(_source, request, reply):
 
 
 def _batch(source, request, reply):
-    # Paths travel in the environment, so none is ever read as a command.
     command = (
         "addpath(getenv('PARITY_DRIVERS')); parity_main(getenv('PARITY_IN'), getenv('PARITY_OUT'))"
     )
     paths = {"PARITY_DRIVERS": REFERENCE / "drivers", "PARITY_IN": request, "PARITY_OUT": reply}
-    flags = ["-batch"] if source == "matlab" else ["--no-init-file", "--quiet", "--eval"]
-    done = subprocess.run(
-        [_program(source), *flags, command],
-        env=os.environ | {name: str(path) for name, path in paths.items()},
-        cwd=request.parent,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        errors="replace",
-        check=False,
-    )
-    if not reply.exists():
-        raise RuntimeError(f"{source} gave no reply:\n{(done.stdout + done.stderr)[-2000:]}")
-
-
-def _program(source):
-    if source == "octave":
-        return shutil.which("octave-cli") or shutil.which("octave")
-    return matlab_release.program()
+    with closing(Session(source, command, paths)) as session:
+        list(session.questions())
 
 
 def _cell(items):

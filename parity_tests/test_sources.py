@@ -14,6 +14,11 @@ from . import fixtures, interpreters, matlab_release
 from .oracle import MATHS, Case, Oracle
 
 
+def test_the_source_answers_the_probe_of_its_maths(oracle):
+    """Other cases ask for it only after a mismatch, so this is what records its fixture."""
+    assert oracle(MATHS)["values"].shape == (5, MATHS.count)
+
+
 @pytest.fixture
 def octave():
     if reason := interpreters.why_missing("octave"):

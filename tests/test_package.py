@@ -23,6 +23,9 @@ def test_the_wheel_makes_a_table_outside_the_checkout(tmp_path):
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert "masr_repro/py.typed" in wheel.namelist()
+        for folder in ("bridge", "drivers", "octave", "octave_all", "statistics", "toolbox"):
+            for file in (ROOT / "reference" / folder).rglob("*.m"):
+                assert f"masr_repro/shipped/{file.relative_to(ROOT).as_posix()}" in wheel.namelist()
         wheel.extractall(tmp_path)
     code = (
         "import masr_repro.cli as c; print(c.__file__); "

@@ -3,13 +3,8 @@ function parity_main(requestFile, replyFile)
 % Only the folders that a request names are on the path, because PlatEMO's helper names collide.
     global PARITY_STAND_INS
     loaded = load(requestFile);
-    warning('off', 'Octave:shadowed-function');
-    warning('off', 'MATLAB:dispatcher:nameConflict');
-    octave = exist('OCTAVE_VERSION', 'builtin');
-    PARITY_STAND_INS = double(octave || ~has_statistics());
-    if PARITY_STAND_INS
-        addpath(fullfile(fileparts(fileparts(mfilename('fullpath'))), 'statistics'));
-    end
+    [interpreter, stand_ins] = parity_interpreter();
+    PARITY_STAND_INS = double(stand_ins);
     for k = 1 : numel(loaded.folders)
         addpath(loaded.folders{k});
     end
@@ -22,23 +17,9 @@ function parity_main(requestFile, replyFile)
             reply.next_rand = rand;
         catch failure
             reply = struct('failure', sprintf('%s (in %s, line %d)', failure.message, ...
-                           failure.stack(1).name, failure.stack(1).line));
+                           failure.stack(1).file, failure.stack(1).line));
         end
         replies{k} = reply;
     end
-    if octave
-        interpreter = ['GNU Octave ', version];
-    else
-        interpreter = ['MATLAB ', version];
-    end
     save(replyFile, 'replies', 'interpreter', '-v7');
-end
-
-function present = has_statistics()
-% Only a call tells, since the toolbox may be installed and have no licence.
-    try
-        present = pdist2(unifrnd(0, 1), 2) > 0;
-    catch
-        present = false;
-    end
 end

@@ -1,23 +1,39 @@
-function labels = kmeans(values, ~)
-% Stand-in for the toolbox's k-means, for one column and two clusters: k-means++ from two draws,
-% then Lloyd's steps. Ties go to the first cluster. Of a constant column, the first point is alone
-% in the second.
-    first = values(floor(rand * numel(values)) + 1);
-    weights = cumsum((values - first) .* (values - first));
-    pick = find(weights > rand * weights(end), 1);
-    labels = ones(size(values));
-    if isempty(pick)
-        labels(1) = 2;
-        return;
+function [labels, centres] = kmeans(points, count)
+% Stand-in for the toolbox's k-means: k-means++ from one draw a centre, then Lloyd's steps. Ties go
+% to the first cluster. With too few distinct points, each further cluster gets one point alone.
+    if isrow(points)
+        points = points';
     end
-    second = values(pick);
+    if size(points, 1) < count
+        error('kmeans needs at least as many points as clusters.');
+    end
+    centres = points(floor(rand * size(points, 1)) + 1, :);
+    for k = 2 : count
+        weights = cumsum(min(squared_gaps(points, centres), [], 2));
+        centres = [centres; points(find(weights > rand * weights(end), 1), :)];
+    end
+    labels = zeros(size(points, 1), 1);
     for step = 1 : 100
-        nearer = 1 + (abs(values - second) < abs(values - first));
-        if isequal(nearer, labels)
+        [~, nearest] = min(squared_gaps(points, centres), [], 2);
+        if isequal(nearest, labels)
             break;
         end
-        labels = nearer;
-        first = sum(values(labels == 1)) / sum(labels == 1);
-        second = sum(values(labels == 2)) / sum(labels == 2);
+        labels = nearest;
+        for k = unique(labels)'
+            centres(k, :) = sum(points(labels == k, :), 1) / sum(labels == k);
+        end
+    end
+    for k = setdiff(1 : count, labels')
+        spare = find(labels == mode(labels), 1);
+        labels(spare) = k;
+        centres(k, :) = points(spare, :);
+    end
+end
+
+function squares = squared_gaps(points, centres)
+    squares = zeros(size(points, 1), size(centres, 1));
+    for k = 1 : size(centres, 1)
+        gaps = points - centres(k, :);
+        squares(:, k) = sum(gaps .* gaps, 2);
     end
 end

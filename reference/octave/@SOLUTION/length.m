@@ -1,3 +1,3 @@
-function count = length(population)
-    count = size(population.dec, 1);
+function answer = length(population)
+    answer = length(population.filled);
 end

@@ -1,0 +1,3 @@
+function answer = isempty(population)
+    answer = isempty(population.filled);
+end

@@ -1,0 +1,3 @@
+function count = numel(population, varargin)
+    count = numel(population.filled, varargin{:});
+end

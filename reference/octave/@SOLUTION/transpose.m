@@ -1,0 +1,3 @@
+function population = transpose(population)
+    population = arranged(population, row_numbers(population)');
+end

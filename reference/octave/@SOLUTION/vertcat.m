@@ -1,0 +1,3 @@
+function joined = vertcat(varargin)
+    joined = cat(1, varargin{:});
+end

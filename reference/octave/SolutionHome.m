@@ -1,0 +1,7 @@
+classdef SolutionHome < handle
+% What can still change in a batch of solutions, for the stand-in of SOLUTION.
+
+    properties
+        adds;
+    end
+end

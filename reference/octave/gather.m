@@ -1,0 +1,3 @@
+function values = gather(values)
+% Stand-in: nothing is on a GPU.
+end

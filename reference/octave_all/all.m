@@ -1,0 +1,3 @@
+function result = all(varargin)
+    result = over_all('all', varargin{:});
+end

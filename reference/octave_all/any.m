@@ -1,0 +1,3 @@
+function result = any(varargin)
+    result = over_all('any', varargin{:});
+end

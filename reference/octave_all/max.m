@@ -1,0 +1,3 @@
+function varargout = max(varargin)
+    [varargout{1 : nargout + ~nargout}] = over_all('max', varargin{:});
+end

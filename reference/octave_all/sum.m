@@ -1,0 +1,3 @@
+function result = sum(varargin)
+    result = over_all('sum', varargin{:});
+end
