@@ -13,6 +13,7 @@ from ..core.algorithm import Algorithm
 from ..core.errors import InputError
 from ..files.own_modules import Modules, file_hash, own_modules, unavailable
 from ..files.user_code import LOADED
+from ..platemo.algorithm import PlatEMOAlgorithm
 from .fingerprints import fingerprint, is_importable
 from .rows import Setup, digest
 
@@ -29,6 +30,8 @@ def source_of(main: str, modules: Modules, more: object = None) -> str:
 
 def algorithm_source(algorithm: Algorithm) -> str:
     """Return an algorithm's source. Ours and installed ones have none, and go by their revision."""
+    if isinstance(algorithm, PlatEMOAlgorithm):  # it carries the hash of its MATLAB files itself
+        return ""
     kind = type(algorithm)
     if file := LOADED.get(kind.__module__):
         main, modules = file
