@@ -62,13 +62,22 @@ def test_letter_case_in_doubt(tmp_path, labels):
 def test_a_quantity_with_a_flaw_is_not_taken_for_classes(tmp_path):
     with pytest.raises(mr.InputError, match="'<1' among the numbers"):
         mr.FeatureSelection(table(tmp_path, [*range(20)] * 3 + ["<1"], "a,target"))
+    with pytest.raises(mr.InputError, match="thousands separators"):
+        mr.FeatureSelection(table(tmp_path, [f"1 {k}0.5" for k in range(10, 40)], "a,target"))
+
+
+def test_a_flawed_first_sample_is_not_taken_for_units(tmp_path):
+    path = table(tmp_path, ["yes", "no"] * 6)
+    path.write_text(path.read_text().replace("\n0,yes", "\n#DIV/0!,yes", 1))
+    with pytest.raises(mr.InputError, match="line 2: '#DIV/0!'"):
+        read_labelled(path)
 
 
 def test_samples_in_columns(tmp_path):
     expected = read_labelled(INPUTS / "genes_in_rows.csv")[0]
     assert (expected.feature_names[0], expected.features[:2, 0].tolist()) == ("g1", [8.4, 7.7])
     text = (INPUTS / "genes_in_rows.csv").read_text()
-    (tmp_path / "d.csv").write_text(text.replace("class,", "status,"))
+    (tmp_path / "d.csv").write_text(f"Study 3{',' * 12}\n" + text.replace("class,", "status,"))
     with pytest.raises(mr.InputError, match="transposing: pass --format transposed"):
         mr.FeatureSelection(tmp_path / "d.csv")
     for options in {"label": "status"}, {"label": 2, "format": "transposed"}:

@@ -93,6 +93,10 @@ def test_the_algorithm_does_not_matter(algorithm):
     assert found(mr.FeatureSelection(X, TWINS[["class"]]), algorithm) == PAIRS
 
 
+def test_a_few_large_groups_can_show_a_signal():
+    assert found(mr.FeatureSelection(X, Y, groups=np.arange(200) // 20)) == PAIRS
+
+
 def test_a_scorer_is_tested_too():
     problem = mr.FeatureSelection(X.iloc[:, :5], Y, scoring="neg_brier_score", cv=3)
     assert found(problem, "MP-MMEA", 40) == PAIRS
@@ -144,7 +148,7 @@ def test_the_permutation_test_counts_groups_and_not_their_rows():
     by_group = significance.p_unrelated(*rows, np.arange(48) // 8, 1, seed=0)
     assert by_group == pytest.approx(1 / 20, abs=0.02)  # 6 choose 3 is 20
     within = significance.p_unrelated(*rows, np.arange(48) % 4, 1, seed=0)
-    assert within == pytest.approx(1 / 16, abs=0.02)  # each of 4 groups has both classes
+    assert within == pytest.approx(stats.t.sf(48**0.5, 3))  # each of 4 groups has both classes
     assert significance.p_unrelated(*rows, np.arange(48), 1, seed=0) < 1e-9
 
 

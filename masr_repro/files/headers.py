@@ -82,7 +82,8 @@ def has_labels_in_a_row(source: Source, rows: list[Record]) -> bool:
 def transposed(source: Source, rows: list[Record]) -> list[Record]:
     """Turn a table's columns into rows, which are then numbered by their column."""
     width = usual_width(rows)
-    start = next(k for k, row in enumerate(rows) if len(row.cells) == width)
+    full = (len(cells) == width <= 2 * sum(map(bool, cells)) for _, cells in rows)
+    start = next((k for k, is_full in enumerate(full) if is_full), 0)
     source.left_out("as a title or the samples' names", rows[:start])
     for line, cells in rows[start:]:
         if len(cells) != width:
@@ -127,11 +128,19 @@ def _start(source: Source, rows: list[Record], width: int) -> int:
         blank = len(row.cells) == width and all(row.cells[k].casefold() in MISSING for k in numeric)
         return blank and any(row.cells[k] and recurs(row, k) for k in range(width))
 
+    def whole(row: Record) -> bool:
+        return len(row.cells) == width and all(row.cells)
+
     start = next((k for k, row in enumerate(rows[:12]) if all(signs(row))), None)
     if start is None:  # no row is whole: go on, to name the cell at fault
         start = next((k for k, row in enumerate(rows[:12]) if any(signs(row))), 0)
     while start and (any(signs(rows[start - 1])) or flawed(rows[start - 1])):
         start -= 1
+    worded = [k for k in range(width) if k not in numeric]
+    while start > 1 and worded and all(whole(row) for row in rows[start - 2 : start]):
+        if not all(recurs(rows[start - 1], k) for k in worded):
+            break
+        start -= 1  # below a header, the usual words beside a flawed number are no line of units
     first = rows[start]
     if len(first.cells) != width or any(
         len(row.cells) == width and all(row.cells[1:]) for row in rows[:start]

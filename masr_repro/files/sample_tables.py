@@ -87,10 +87,16 @@ def _labelled(
     task: str | None,
 ) -> Samples:
     where = f" in column {shown(column.heading)} of {source.path}"
-    if task != "classification" and column.words and len(column.counts) > 10 * len(column.words):
+    grouped = not column.repeats and all(re.fullmatch(r"[-+\d\s.,']+", w) for w in column.words)
+    stray = len(column.counts) > 10 * len(column.words)
+    if task != "classification" and column.words and (grouped or stray):
         raise source.error(
             f"has {min(column.words)!r:.60} among the numbers in column {shown(column.heading)}. "
-            "Mend it, or pass --task classification."
+            + (
+                "Use no thousands separators."
+                if grouped
+                else "Mend it, or pass --task classification."
+            )
         )
     samples = Samples.of(features, labels, names, task, where)
     if column.words:  # whatever their letter case, the classes are in alphabetical order

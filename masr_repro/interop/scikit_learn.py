@@ -133,8 +133,8 @@ class EquivalentSubsets(SelectorMixin, BaseEstimator):  # type: ignore[misc]
 
     def _blocks(self, names: list[str]) -> list[list[int]]:
         """Return the columns of each of the problem's variables."""
-        together = [] if self.together in (None, "categories") else self.together
-        blocks = [sorted(_columns(each, names)) for each in together]
+        listed = self.together is not None and str(self.together) != "categories"
+        blocks = [sorted(_columns(each, names)) for each in self.together] if listed else []
         alone = set(range(len(names))).difference(*blocks)
         return sorted([*filter(None, blocks), *([k] for k in alone)])
 

@@ -19,6 +19,7 @@ from .validation import Validation
 
 #: Classes count as imbalanced if the largest has more than this many times the smallest's samples.
 _IMBALANCE = 2
+_FEW_GROUPS = 10
 _OF_ONE_CLASS = "f1|precision|recall|jaccard|average_precision"
 
 
@@ -107,6 +108,8 @@ class Judge:
         if samples.classes == 2 and re.fullmatch(_OF_ONE_CLASS, str(self._scoring)):
             positive = samples.class_names[1] if samples.class_names.dtype.kind == "U" else 1
             notes.append(f"The positive class is {positive}.")
+        if samples.groups is not None and units_of(samples).max() < _FEW_GROUPS:
+            notes.append("With so few groups, even a real effect may not be significant.")
         by = f"{self._neighbours} nearest neighbours"
         if self._estimator is not None:
             by = f"your {type(self._estimator).__name__}"

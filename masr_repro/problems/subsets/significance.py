@@ -12,6 +12,7 @@ from scipy import special
 from ...core.arrays import Floats, Ints
 
 _PERMUTATIONS = 999
+_ROUNDING = 1e-9
 
 
 class Estimate(NamedTuple):
@@ -48,35 +49,53 @@ def wilson_interval(share: float, count: float, level: float) -> tuple[float, fl
 
 
 def p_unrelated(truth: Floats, outputs: Floats, units: Ints, inflation: float, seed: int) -> float:
-    """Test by permutation whether predictions covary with the truth. Both have a row per sample.
+    """Test whether predictions covary with the truth. Both have a row per sample.
 
-    Units exchange their mean truths, and the covariance within each unit changes sign at random.
-    The statistic's variance is taken to be `inflation` times that of these draws. Beyond the last
-    draw, Pearson's type III curve gives the tail.
+    They may do so between units or within them. The two tests share the level as the truth's
+    variance does. Their statistics are taken to have `inflation` times the usual variance.
     """
-    from scipy.stats import pearson3
-
     sizes = np.bincount(units)
-    means = [
+    true, predicted = (
         np.column_stack([np.bincount(units, column) / sizes for column in each.T])
         for each in (truth, outputs)
-    ]
-    products = (truth - means[0][units]) * (outputs - means[1][units])
-    within = np.bincount(units, products.sum(axis=1)) / sizes
-    true, predicted = (each - each.mean(axis=0) for each in means)
+    )
+    deviations = truth - true[units], outputs - predicted[units]
+    total = truth.var(axis=0).sum()
+    within = float(deviations[0].var(axis=0).sum() / total) if total else 0.0
+    p = [1.0]
+    if within < 1 - _ROUNDING:
+        p.append(_p_between(true, predicted, inflation, seed) / (1 - within))
+    if within > _ROUNDING:
+        p.append(_p_within(np.einsum("ij,ij->i", *deviations), units, inflation) / within)
+    return min(p)
+
+
+def _p_between(truth: Floats, outputs: Floats, inflation: float, seed: int) -> float:
+    """A permutation test. Beyond the last draw, Pearson's type III curve gives the tail."""
+    from scipy.stats import pearson3
+
+    true, predicted = (each - each.mean(axis=0) for each in (truth, outputs))
     random = np.random.default_rng(seed)
-    draws = np.array([
-        np.vdot(true[random.permutation(len(sizes))], predicted)
-        + within @ np.sign(random.random(len(sizes)) - 0.5)
-        for _ in range(_PERMUTATIONS)
-    ])  # fmt: skip
-    observed, spread = (np.vdot(true, predicted) + within.sum()) / math.sqrt(inflation), draws.std()
-    if spread <= 1e-12 * np.abs(truth).max() * np.abs(outputs).max():
+    orders = (random.permutation(len(true)) for _ in range(_PERMUTATIONS))
+    draws = np.array([np.vdot(true[order], predicted) for order in orders])
+    observed, spread = np.vdot(true, predicted) / math.sqrt(inflation), draws.std()
+    if spread <= _ROUNDING * np.abs(true).max() * np.abs(predicted).max():
         return 1.0
-    reached = np.count_nonzero(draws >= observed - 1e-9 * spread)
+    reached = np.count_nonzero(draws >= observed - _ROUNDING * spread)
     p = float(reached + 1) / (_PERMUTATIONS + 1)
     skew = max(0.0, float(np.mean((draws - draws.mean()) ** 3) / spread**3))
     return p if reached else min(p, float(pearson3.sf(observed / spread, skew)))
+
+
+def _p_within(products: Floats, units: Ints, inflation: float) -> float:
+    """A t-test of the units' covariances, which vary at least as much as their samples imply."""
+    sizes = np.bincount(units)
+    covariances, count = np.bincount(units, products) / sizes, len(sizes)
+    if count < 2 or not products.any():
+        return 1.0
+    variance = max(covariances.var(ddof=1), np.mean(np.bincount(units, products**2) / sizes**2))
+    t = covariances.mean() / math.sqrt(inflation * variance / count)
+    return float(special.stdtr(count - 1, -t))
 
 
 def fisher(first: float, second: float) -> float:
