@@ -46,6 +46,7 @@ class Reproduced(Results):
         for table in self._tables:
             if isinstance(table, Grid):
                 show(table)
+                print()
             elif paper := self._papers.get(table.name):
                 show_against_paper(table, paper, verdict_of)
                 print()

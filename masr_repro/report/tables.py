@@ -183,7 +183,8 @@ class Table:
         for entry, control in pairs:
             ours, theirs = (each.values + [worst] * each.failed for each in (entry, control))
             entry.p = statistics.rank_sum_p(ours, theirs)
-            entry.effect = statistics.effect_size(self.metric, ours, theirs)
+            if self.style or entry.failed or control.failed:
+                entry.effect = statistics.effect_size(self.metric, ours, theirs)
         adjusted = statistics.holm([entry.p for entry, _ in pairs])
         for (entry, control), holm_p in zip(pairs, adjusted, strict=True):
             entry.holm_p = holm_p
