@@ -144,27 +144,35 @@ def _means(seen: Floats, columns: Ints, values: Floats, unseen: Floats, most: in
         if seen[j].min() < seen[j].max():
             weights[j] = 1 / seen[j].var()
     means = np.zeros((unseen.shape[1], columns.max() + 1))
-    distances, nearest = np.empty(count), np.empty(most)
+    distances, nearest, near = np.empty(count), np.empty(most), np.empty(count, np.int64)
     for sample in range(len(means)):
-        distances[:] = 0
-        for j in range(width):
-            row, value, weight = seen[j], unseen[j, sample], weights[j]
-            for i in range(count):
-                distances[i] += (row[i] - value) ** 2 * weight
+        _measure(distances, seen, unseen[:, sample], weights)
         nearest[:] = reach = np.inf
-        for distance in distances:
-            if distance < reach:
-                k = most - 1
-                while k and nearest[k - 1] > distance:
+        found = neighbours = 0
+        for i in range(count):
+            if distances[i] <= reach:
+                near[found], found, k = i, found + 1, most - 1
+                while k and nearest[k - 1] > distances[i]:
                     nearest[k] = nearest[k - 1]
                     k -= 1
-                nearest[k] = distance
-                reach = nearest[-1]
-        neighbours = 0
-        for i in range(count):
+                nearest[k] = distances[i]
+                reach = nearest[most - 1]
+        for i in near[:found]:
             if distances[i] <= reach:
                 means[sample, columns[i]] += values[i]
                 neighbours += 1
         for column in range(means.shape[1]):
             means[sample, column] /= neighbours
     return means
+
+
+@kernel
+def _measure(distances: Floats, seen: Floats, point: Floats, weights: Floats) -> None:
+    """Write the squared distances from a point. Two features a pass halve the loads and stores."""
+    distances[:] = 0
+    for j in range(0, len(seen), 2):
+        k = min(j + 1, len(seen) - 1)
+        first, x, u = seen[j], point[j], weights[j]
+        second, y, v = seen[k], point[k], weights[k] if k > j else 0.0
+        for i in range(len(distances)):
+            distances[i] = distances[i] + (first[i] - x) ** 2 * u + (second[i] - y) ** 2 * v
