@@ -1,7 +1,6 @@
 """The problem that a command line names, and the options that say how to read its data."""
 
 import warnings
-from functools import partial
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
@@ -51,38 +50,36 @@ Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="A workbook
 MatchCase = Annotated[
     bool | None, Option("--match-case/--ignore-case", help="Whether Aa and aa are two classes.")
 ]
-
-_fs = partial(Option, rich_help_panel="Feature selection (FS)")
 Task = Annotated[
     str | None,
-    _fs("--task", metavar="KIND", help="classification or regression [as the labels suggest]."),
+    Option("--task", metavar="KIND", help="FS: classification or regression."),
 ]
 Groups = Annotated[
     str | None,
-    _fs("--groups", metavar="COLUMN", help="Subjects or the like, whose rows stay together."),
+    Option("--groups", metavar="COLUMN", help="FS: subjects, whose rows stay together."),
 ]
 Scoring = Annotated[
     str | None,
-    _fs("--scoring", metavar="NAME", help="A scorer of scikit-learn's, such as roc_auc."),
+    Option("--scoring", metavar="NAME", help="FS: a scorer, such as roc_auc."),
 ]
 Cv = Annotated[
-    str | None, _fs("--cv", metavar="K", help="Folds, or a splitter as file.py:name [5, shuffled].")
+    str | None, Option("--cv", metavar="K", help="FS: folds, or a splitter as file.py:name.")
 ]
 Estimator = Annotated[
     str | None,
-    _fs("--estimator", metavar="FILE:NAME", help="One of scikit-learn's [nearest neighbours]."),
+    Option("--estimator", metavar="FILE:NAME", help="FS: scikit-learn's, as file.py:name."),
 ]
 Always = Annotated[
-    str | None, _fs("--always", metavar="A,B", help="Features that are in every subset.")
+    str | None, Option("--always", metavar="A,B", help="FS: features that are in every subset.")
 ]
 MaxFeatures = Annotated[
-    int | None, _fs("--max-features", metavar="K", help="The largest size of a subset.")
+    int | None, Option("--max-features", metavar="K", help="FS: the largest size of a subset.")
 ]
 WholeCategories = Annotated[
-    bool, _fs("--whole-categories", help="Choose a column's categories together.")
+    bool, Option("--whole-categories", help="FS: choose a column's categories as one.")
 ]
 Alpha = Annotated[
-    float | None, _fs("--alpha", metavar="LEVEL", help="The level of the tests [0.05].")
+    float | None, Option("--alpha", metavar="LEVEL", help="FS: the level of the tests [0.05].")
 ]
 
 
