@@ -123,7 +123,9 @@ SIX = [1.0] * 6
         ([[*SIX, 1, 0], [*SIX, 0, 1]], {"lift": 0.005}, [100]),  # or a worse stand-in
         ([[*SIX, 1, 0], [*SIX, 0, 1]], {"counts": [50, 1]}, [51]),  # one member shows too little
         ([[1, 1, 0, 0], [0, 0, 1, 1]], {"lift": 0.005, "counts": [50, 1]}, [50, 1]),
-        ([[1, 1], [1, 0]], {"lift": 0.005}, [100]),  # a variable is missing
+        ([[*SIX, 1, 0], [*SIX, 0, 1]], {"counts": [50, 4]}, [50, 4]),  # a few are enough
+        ([[*SIX, 1, 0], [*SIX, 0, 1]], {"lift": 0.005 * (np.c_[:100] < 90)}, [100]),  # mostly worse
+        ([[1], [0]], {"lift": 0.005}, [100]),  # a variable is missing
         ([[1, 1, 1, 1], [1, 1, 1, -1]], {"lift": 0.005}, [50, 50]),
         ([[1, 0], [0, 1]], {"lower": [-2, -1e3, -1e3], "upper": [2, 1e3, 1e3]}, [50, 50]),
         ([[3], [-3]], {"lower": -100, "upper": 100}, [50, 50]),
@@ -138,7 +140,7 @@ def test_similarity_decides_what_is_a_variant():
     result = lines([*SIX, 1, 0], [*SIX, 0, 1], lift=0.005)  # they share 7 of 9 variables
     assert sizes(result, similarity=0.75) == [100]
     assert sizes(result, similarity=0.8) == [50, 50]
-    assert len(lines([1, 1, 1, 1, 0], [1, 1, 1, 0, 1], lift=0.005).sets) == 1  # 4 of 6
+    assert sizes(lines([1, 1, 1, 1, 0], [1, 1, 1, 0, 1], lift=0.005)) == [100]  # 4 of 6
     assert len(lines([1, 1, 1, 1, 1, 0], [1, 1, 1, 0, 0, 1], lift=0.005).sets) == 2  # 4 of 7
 
 
@@ -157,6 +159,11 @@ def test_the_tolerance_is_a_share_of_the_fronts_extent(scale):
 def test_a_lead_by_a_rounding_error_is_none():
     result = given([[1, 0], [2, 0], [0, 1]], [[1e-17, 1], [1, 0], [0, 9]])
     assert rows_of(result.sets) == [[0, 1]]
+
+
+def test_objectives_that_hardly_conflict_count_as_one():
+    decs, objs = [[1, 0], [1.001, 0], [0, 1], [0, 0]], [[0, 1e-9], [1e-9, 0], [0.01, 0.01], [1, 1]]
+    assert rows_of(given(decs, objs).sets) == [[0, 1], [2]]
 
 
 def test_a_variable_that_does_not_matter_makes_no_sets():
