@@ -101,6 +101,11 @@ def test_a_support_that_grows_along_the_front_is_one_set():
     assert sizes(given(path, np.c_[SPREAD, (1 - SPREAD) ** 2])) == [50]
 
 
+def test_the_empty_solution_does_not_name_a_set():
+    (only,) = given([[0, 0]] * 3 + [[0, 1]], [[0, 1]] * 3 + [[1, 0]], 0, 1, kinds="binary").sets
+    assert (only.size, only.variables) == (4, (1,))
+
+
 def test_two_chains_from_the_empty_subset_are_two_sets():
     chain = np.tri(6)
     decs = np.vstack([np.zeros(12), np.c_[chain, 0 * chain], np.c_[0 * chain, chain]])
@@ -123,7 +128,7 @@ SIX = [1.0] * 6
         ([[*SIX, 1, 0], [*SIX, 0, 1]], {"lift": 0.005}, [100]),  # or a worse stand-in
         ([[*SIX, 1, 0], [*SIX, 0, 1]], {"counts": [50, 1]}, [51]),  # one member shows too little
         ([[1, 1, 0, 0], [0, 0, 1, 1]], {"lift": 0.005, "counts": [50, 1]}, [50, 1]),
-        ([[*SIX, 1, 0], [*SIX, 0, 1]], {"counts": [50, 4]}, [50, 4]),  # a few are enough
+        ([[*SIX, 1, 0], [*SIX, 0, 1]], {"counts": [50, 6]}, [50, 6]),  # a few are enough
         ([[*SIX, 1, 0], [*SIX, 0, 1]], {"lift": 0.005 * (np.c_[:100] < 90)}, [100]),  # mostly worse
         ([[1], [0]], {"lift": 0.005}, [100]),  # a variable is missing
         ([[1, 1, 1, 1], [1, 1, 1, -1]], {"lift": 0.005}, [50, 50]),

@@ -40,6 +40,7 @@ def list_names(
         item("", " ".join(own), "dim")
     for missing, reason in registry.NOT_REPRODUCED.items():
         item(missing, f"Not reproduced: {reason}.")
+    item("platemo:NAME", "Any algorithm of PlatEMO's, under MATLAB or Octave, from PLATEMO_HOME.")
     say("Problems", style="bold")
     for suite in dict.fromkeys(registry.suites().values()):
         say(" ".join(suite.names), 2)

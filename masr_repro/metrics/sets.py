@@ -25,7 +25,8 @@ class SolutionSet:
     Attributes
     ----------
     variables
-        The variables that more than half of the members use, counted from 0.
+        The variables that more than half of the members use, counted from 0. Members that use
+        none have no say.
     names
         Their names: the problem's, such as a graph's node names, or else x0, x1 and so on.
     size
@@ -89,8 +90,6 @@ def equivalent_sets(
     rows = np.flatnonzero((solutions.cons <= 0).all(axis=1))
     if not len(rows):
         return []
-    if progress is not None and progress.ndim == 2:  # TRANSITION
-        progress = relative_progress(progress, solutions.objs)
     decs, spans = solutions.decs[rows], problem.upper - problem.lower
     values = decs / np.where(spans > 0, spans, 1)
     gain = None if progress is None else progress * np.ptp(solutions.objs, axis=0)
@@ -140,7 +139,8 @@ def _front_rows(objs: Floats) -> Ints:
 
 def _set_of(problem: Problem, solutions: Solutions, rows: Ints) -> SolutionSet:
     decs, objs = solutions.decs[rows], solutions.objs[rows]
-    variables = tuple(np.flatnonzero(active(problem, decs).mean(axis=0) > 0.5).tolist())
+    used = active(problem, decs)
+    variables = tuple(np.flatnonzero(used.sum(axis=0) > used.any(axis=1).sum() / 2).tolist())
     names = tuple(problem.variable_name(j) for j in variables)
     front = np.unique(objs[best_rows(objs, solutions.cons[rows])], axis=0)
     return SolutionSet(variables, names, len(rows), rows, decs, objs, front)
