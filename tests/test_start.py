@@ -30,7 +30,7 @@ def test_every_algorithm_takes_the_start_and_keeps_a_good_one(algorithm):
     kinds = ["real", "real", "real", "integer", "real", "real"]
     problem = problem_of(haystack, kinds=kinds, lower=[-1, -1, -1, -1, 0.5, -1])
     sizes = {"pop_size": 24, "max_evaluations": 400}
-    result = mr.minimize(problem, algorithm, start=[np.ones(6), NEEDLE], **sizes)
+    result = mr.minimize(problem, algorithm, start=[np.ones(6)] * 30 + [NEEDLE], **sizes)
     assert (result.decs == NEEDLE).all(axis=1).any()
     assert np.array_equal(result.objs, haystack(result.decs))
 
@@ -76,7 +76,10 @@ def test_the_best_of_too_many_come_from_every_set():
     ("start", "cause"),
     [
         (np.zeros((6, 2)), r"each of 6 variables, and has shape \(6, 2\)"),
-        (np.zeros((21, 6)), "21 solutions, and the population 20 places"),
+        (
+            np.array(list(np.ndindex(3, 3, 3, 1, 1, 1)))[:21],
+            "21 solutions, and the population 20 places",
+        ),
         (np.zeros((0, 6)), r"not shape \(0, 6\)"),
         ([0, 0, 3, 0, 0, 0], "x2 = 3.0; it must be from -1 to 2"),
         ([0.5, 0, 0, 0, 0, 0], "x0 = 0.5; it must be a whole number"),

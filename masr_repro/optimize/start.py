@@ -82,7 +82,7 @@ def _keys(decs: Floats) -> set[bytes]:
 
 
 def _starting_points(problem: Problem, start: Any, places: int) -> Floats:
-    """Return at most `places` solutions. Of more, the best are chosen if their values are known."""
+    """Return at most `places` distinct solutions: of more, the best, if their values are known."""
     if isinstance(start, str | PathLike):
         start = _read(Path(start).expanduser(), problem)
     if hasattr(start, "columns"):  # a DataFrame, which may have further columns
@@ -90,6 +90,8 @@ def _starting_points(problem: Problem, start: Any, places: int) -> Floats:
         start = start[names] if set(names) <= set(start.columns) else start
     known = _sound(start) if hasattr(start, "objs") else None
     decs = _checked(problem, start if known is None else known.decs)
+    distinct = np.sort(np.unique(decs, axis=0, return_index=True)[1])
+    decs, known = decs[distinct], None if known is None else known.take(distinct)
     if len(decs) <= places:
         return decs
     if known is None or not known.objs.shape[1]:
@@ -147,9 +149,9 @@ def _best(problem: Problem, known: Population, places: int) -> Ints:
         chosen = select(known.objs[rows], known.cons[rows], count, distinct=False).rows
         return list(rows[chosen])
 
-    distinct = np.array(list({row.tobytes(): k for k, row in enumerate(known.decs)}.values()))
-    sets = equivalent_sets(problem, known.take(distinct), problem.set_similarity, 0.02)
-    rows = leading(distinct, (places + 1) // 2)
+    everyone = np.arange(len(known))
+    sets = equivalent_sets(problem, known, problem.set_similarity, 0.02)
+    rows = leading(everyone, (places + 1) // 2)
     for each in sets[:places]:
-        rows += leading(distinct[each.rows], max(1, places // 2 // len(sets)))
-    return np.array(list(dict.fromkeys(rows + leading(distinct, places)))[:places])
+        rows += leading(each.rows, max(1, places // 2 // len(sets)))
+    return np.array(list(dict.fromkeys(rows + leading(everyone, places)))[:places])
