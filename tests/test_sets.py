@@ -126,12 +126,15 @@ SIX = [1.0] * 6
         ([[1], [1.1]], {}, [100]),  # at nearly the same
         ([[*SIX, 1, 0], [*SIX, 0, 1]], {}, [50, 50]),  # one variable has a twin
         ([[*SIX, 1, 0], [*SIX, 0, 1]], {"lift": 0.005}, [100]),  # or a worse stand-in
-        ([[*SIX, 1, 0], [*SIX, 0, 1]], {"counts": [50, 1]}, [51]),  # one member shows too little
         ([[1, 1, 0, 0], [0, 0, 1, 1]], {"lift": 0.005, "counts": [50, 1]}, [50, 1]),
-        ([[*SIX, 1, 0], [*SIX, 0, 1]], {"counts": [50, 6]}, [50, 6]),  # a few are enough
-        ([[*SIX, 1, 0], [*SIX, 0, 1]], {"lift": 0.005 * (np.c_[:100] < 90)}, [100]),  # mostly worse
+        ([[*SIX, 1, 0], [*SIX, 0, 1]], {"counts": [50, 18]}, [50, 18]),  # fewer are enough
+        ([[*SIX, 1, 0], [*SIX, 0, 1]], {"counts": [50, 8]}, [58]),  # but not a few
+        ([[*SIX, 1], [*SIX, -1]], {"counts": [50, 2], "lift": 0.005}, [50, 2]),  # unless far off
+        ([[*SIX, 1], [*SIX, -1]], {"counts": [50, 1], "lift": 0.005}, [51]),
+        ([[*SIX, 1], [*SIX, 2]], {"lift": 0.005}, [100]),  # a worse optimum near by
+        ([[*SIX, 1, 0], [*SIX, 0, 1]], {"lift": 0.005 * (np.c_[:100] < 80)}, [100]),  # mostly worse
         ([[1], [0]], {"lift": 0.005}, [100]),  # a variable is missing
-        ([[1, 1, 1, 1], [1, 1, 1, -1]], {"lift": 0.005}, [50, 50]),
+        ([[1, 1, 1, 1], [1, 1, 1, 2]], {"lift": 0.005}, [50, 50]),
         ([[1, 0], [0, 1]], {"lower": [-2, -1e3, -1e3], "upper": [2, 1e3, 1e3]}, [50, 50]),
         ([[3], [-3]], {"lower": -100, "upper": 100}, [50, 50]),
         ([[1, 1, 0], [1, 0, 1]], {"lower": [-2, 1, -2, -2], "upper": [2, 1, 2, 2]}, [50, 50]),

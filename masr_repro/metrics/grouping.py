@@ -22,7 +22,8 @@ _BESIDE = 0.05  # solutions this close on the front offer the same trade-off
 _SAME_VALUE = 0.2  # values this close count as one, when groups are compared
 _CLASH = 4  # and a variable at another value counts as this many that are not shared
 _AS_GOOD = 0.001  # a solution this close to another's front is no worse
-_WITNESSES = 2  # a group that is much like a larger one needs this many members that are as good
+_FAR = 2  # a value is clearly another at this multiple of _SAME_VALUE
+_WITNESSES, _OF_HOST = 2, 0.25  # the least size of an alternative, and its share of the larger set
 _NEIGHBOURS, _FEWEST_USERS = 6, 20  # from which a variable's scatter is measured
 
 # Where the front is one point.
@@ -44,9 +45,8 @@ class Points(NamedTuple):
 def set_labels(points: Points, similarity: float) -> Ints:
     """Label the solutions by set. One that only pads a better solution with variables gets -1."""
     rows, nearest = _sample(np.hstack([points.values, points.used * _STEP, points.places]))
-    values, used, places, lags = (each[rows] for each in points)
-    sample = Points(values, used, places, lags)
-    if places.any():
+    sample = Points(points.values[rows], points.used[rows], points.places[rows], points.lags[rows])
+    if sample.places.any():
         return _along_front(sample, np.bincount(nearest), similarity)[nearest]
     return _at_one_point(sample, similarity)[nearest]
 
@@ -61,7 +61,7 @@ def _at_one_point(points: Points, similarity: float) -> Ints:
     near = _apart(values * ~free, used) <= _LEAST_STEP + radii + radii[:, None]
     alike, holds = _overlaps(used, similarity)
     pads = holds & ~holds.T & (lags[:, None] > lags + _AS_GOOD)
-    kept = ~pads.any(axis=1)
+    kept = pads.sum(axis=1) == 0
     labels = connected_components(near & alike & kept & kept[:, None])[1]
     return np.where(kept, labels, -1)
 
@@ -129,7 +129,9 @@ def _absorb(
 ) -> Ints:
     """Merge each group into a larger one that is much like it, unless it is a true alternative.
 
-    Values are in units of the largest difference that counts as none.
+    Most members of an alternative lie beside one of the larger group on the front, and either are
+    as good or have clearly another value. Values are in units of the largest difference that counts
+    as none.
     """
     merged, normals = labels.copy(), _normals(points.places)
     sizes = np.bincount(labels, counts)
@@ -140,9 +142,11 @@ def _absorb(
         host = np.bincount(labels[_nearest(gaps, own, larger)]).argmax()
         partners = _nearest(gaps, own, np.flatnonzero(labels == host))
         offsets = points.places[own] - points.places[partners]
-        as_good = rivals[own, partners] & (np.linalg.norm(offsets, axis=1) <= _BESIDE)
-        as_good &= np.abs((offsets * normals[partners]).sum(axis=1)) <= _AS_GOOD
-        stands = as_good.sum() >= max(_WITNESSES, len(own) / 2)
+        beside = rivals[own, partners] & (np.linalg.norm(offsets, axis=1) <= _BESIDE)
+        as_good = np.abs((offsets * normals[partners]).sum(axis=1)) <= _AS_GOOD
+        elsewhere = _differences(points, own, partners).max(axis=1) > _FAR
+        most, many = max(_WITNESSES, len(own) / 2), _OF_HOST * (labels == host).sum()
+        stands = (beside & elsewhere).sum() >= most or (beside & as_good).sum() >= max(most, many)
         if not stands and _likeness(points, own, partners) >= similarity:
             merged[own] = host
         else:
@@ -156,11 +160,17 @@ def _likeness(points: Points, own: Ints, partners: Ints) -> float:
     It is 1 for a pair of which one only adds variables to the other.
     """
     ours, theirs = points.used[own], points.used[partners]
-    same = np.abs(points.values[own] - points.values[partners]) <= 1
-    shared, clashes = (ours & theirs & same).sum(axis=1), (ours & theirs & ~same).sum(axis=1)
+    clashes = (_differences(points, own, partners) > 1).sum(axis=1)
+    shared = (ours & theirs).sum(axis=1) - clashes
     unshared = (ours ^ theirs).sum(axis=1) + _CLASH * clashes
     extends = (shared == ours.sum(axis=1)) | (shared == theirs.sum(axis=1)) & (shared > 0)
     return float(np.where(extends, 1, shared / np.maximum(shared + unshared, 1)).mean())
+
+
+def _differences(points: Points, own: Ints, partners: Ints) -> Floats:
+    """Return how far pairs differ in each variable that both use."""
+    both = points.used[own] & points.used[partners]
+    return np.asarray(np.abs(points.values[own] - points.values[partners]) * both)
 
 
 def _normals(places: Floats) -> Floats:
