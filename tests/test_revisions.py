@@ -12,7 +12,6 @@ import numpy as np
 import pytest
 
 import masr_repro as mr
-from masr_repro.experiments.studies import REVISION_2
 from masr_repro.registry import ALGORITHMS, load_algorithm
 
 RECORD = Path(__file__).with_name("revisions.json")
@@ -43,8 +42,10 @@ def test_behaviour_changes_only_with_the_revision(name, oracle):
     )
 
 
-@pytest.mark.parametrize("name", ["MASR-MMEA", "MASR-MMEA-1", "MASR-MMEA-2"])
-def test_settings_give_the_reading_of_revision_2(name, oracle):
+@pytest.mark.parametrize(
+    ("suffix", "revision"), [("", 2), ("", 3), ("-1", 2), ("-1", 3), ("-2", 3), ("-3", 2)]
+)
+def test_settings_give_an_earlier_revision(suffix, revision, oracle):
     oracle.require_same_maths()
-    algorithm = load_algorithm(name).with_settings(REVISION_2)
-    assert fingerprint(algorithm) == json.loads(RECORD.read_text())[name]["2"]
+    algorithm = load_algorithm(name := f"MASR-MMEA{suffix}").at_revision(revision)
+    assert fingerprint(algorithm) == json.loads(RECORD.read_text())[name][str(revision)]

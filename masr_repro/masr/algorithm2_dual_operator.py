@@ -1,39 +1,39 @@
 """Algorithm 2: the dual-strategy operator, one for masks and one for real vectors (section 3.2)."""
 
-from collections.abc import Callable
+import numpy as np
 
-from ..core.arrays import Floats, Ints, Words
+from ..core.arrays import Ints
 from ..core.bits import usage
-from ..core.run import Run
-from ..core.variation import Brood, computed
+from ..core.variation import computed
 from ..operators.sparse_steps import breed_reals
 from ..operators.subpopulations import Subpopulation, guided_masks
-from .algorithm5_redistribution import redistribute
-from .algorithm6_fuzzy import Acceleration, fuzzify
-from .settings import Settings
+from .algorithm5_redistribution import Redistribution
+from .algorithm6_fuzzy import Fuzzy
+from .search import Offspring
 
 
-def dual_operator(
-    run: Run,
-    group: Subpopulation,
-    pool: Ints,
-    measure_nd: Callable[[], float],
-    acc: Acceleration,
-    settings: Settings,
-) -> tuple[Brood | Floats, Words]:
-    """Return the children's real vectors and masks. ND is the non-dominated share."""
-    if not settings.dual_operator:
-        return standard_operator(run, group, pool)
-    holders = usage(group.members.masks, run.space.dim)
-    sparsity = int(holders.sum()) / group.members.size  # Equation 4
-    masks = redistribute(run, group, pool, holders, sparsity, settings)  # Algorithm 5
-    reals = breed_reals(run, group.members.reals, pool)
-    if not run.space.all_binary and run.progress < settings.rate and (nd := measure_nd()) < 0.6:
-        reals = fuzzify(run, computed(reals), sparsity, nd, acc, settings)  # Algorithm 6
-    return reals, masks
+class DualOperator(Redistribution, Fuzzy):
+    """The operator of stage one."""
 
+    def dual_operator(
+        self, groups: list[Subpopulation], group: Subpopulation, pool: Ints
+    ) -> Offspring:
+        """Breed the mating pool of one of the subpopulations."""
+        n, holders = group.members.size, usage(group.members.masks, self.space.dim)
+        sparsity = int(holders.sum()) / n  # Equation 4
+        off_mask = self.redistribute(group, pool, holders, sparsity)  # Algorithm 5
+        off_dec = breed_reals(self.run, group.members.reals, pool)
+        if self.space.all_binary:
+            return off_dec, off_mask
+        if self.iter < self.settings.rate and (nd := self.nd(groups, group)) < 0.6:
+            off_dec = self.fuzzify(computed(off_dec), sparsity, nd)  # Algorithm 6
+        return off_dec, off_mask
 
-def standard_operator(run: Run, group: Subpopulation, pool: Ints) -> tuple[Brood | Floats, Words]:
-    """MP-MMEA's operator, but with the real value 1 for binary variables."""
-    masks = guided_masks(run, group, pool)
-    return breed_reals(run, group.members.reals, pool), masks
+    def nd(self, groups: list[Subpopulation], group: Subpopulation) -> float:
+        """Return ND, the share of the subpopulation that is non-dominated."""
+        return int(np.count_nonzero(group.members.fronts == 1)) / group.members.size
+
+    def mp_mmea_operator(self, group: Subpopulation, pool: Ints) -> Offspring:
+        """Breed as MP-MMEA does, but with the real value 1 for binary variables."""
+        off_mask = guided_masks(self.run, group, pool)
+        return breed_reals(self.run, group.members.reals, pool), off_mask

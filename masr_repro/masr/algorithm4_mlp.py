@@ -2,87 +2,76 @@
 
 import numpy as np
 
-from ..core.arrays import Floats, Ints, Words
-from ..core.bits import pack, unpack
-from ..core.blas import one_thread
+from ..core.arrays import Floats, Ints
+from ..core.bits import unpack
 from ..core.population import Ranked
-from ..core.run import Run
-from ..core.variation import Brood, mutate
-from ..operators.sparse_steps import breed_reals
+from ..core.variation import mutate
 from ..operators.subpopulations import Subpopulation, guided_masks
-from .algorithm2_dual_operator import standard_operator
-from .network import LEARNING_RATE, forward, random_network, trained
-from .settings import Settings
+from .kernels import differential
+from .network import LEARNING_RATE, learn_and_predict
+from .search import Offspring, Search
 
 _F = 0.5  # the scale of differential evolution, as in the paper's reference 51
-# The GDV is rounded to this many steps, so that the last bits of a platform's linear algebra
-# do not send a run another way.
-_GDV_STEPS = 2.0**16
 
 
-def gdv_operator(
-    run: Run, group: Subpopulation, pool: Ints, settings: Settings
-) -> tuple[Brood | Floats, Words]:
-    """Return the children's real vectors and masks."""
-    if settings.gdv_steers != "masks":
-        return _other_reading(run, group, pool, settings)
-    members, parents = group.members, pool[: len(pool) // 2]
-    gdv = guiding_directions(run, members, parents, settings)  # Equations 13 to 15, and training
-    bits = unpack(members.masks, run.space.dim).astype(np.float64)
-    chances = _differential_step(run, bits, parents, gdv)  # the GDV in place of gv
-    masks = pack(run.stream.rand(*chances.shape) < chances)
-    return breed_reals(run, members.reals, pool), masks
+class Mlp(Search):
+    """The operator of stage two."""
 
+    def gdv_operator(self, group: Subpopulation, pool: Ints) -> Offspring:
+        """Breed with the GDV: it takes the place of gv for the masks, and draws the values."""
+        members, parents = group.members, pool[: len(pool) // 2]
+        gdv = self.gdv(members, parents)
+        off_mask = guided_masks(self.run, Subpopulation(members, gdv.mean(axis=0)), pool)
+        return self.evolved(members.reals, parents, gdv), off_mask
 
-def guiding_directions(run: Run, members: Ranked, parents: Ints, settings: Settings) -> Floats:
-    """Train a new network on the real vectors, and return its output for each parent."""
-    low, width = _scale(run, settings)
-    seen = (members.reals - low) / np.where(width == 0, 1.0, width)
-    inputs, targets = training_pairs(members)
-    rate = LEARNING_RATE * (len(inputs) if settings.gradient == "sum" else 1)
-    with one_thread():
-        network = random_network(run.stream, run.space.dim)
-        network = trained(network, seen[inputs], seen[targets], settings.epochs, rate)
-        output = forward(network, seen[parents])[1]
-    return np.asarray(np.floor(output * _GDV_STEPS + 0.5) / _GDV_STEPS)
+    def uses_gdv(self) -> bool:
+        """Tell whether rand >= 1 - Iter. On a binary problem there is no Dec to guide."""
+        return not self.space.all_binary and self.stream.number() >= 1 - self.iter
+
+    def gdv(self, members: Ranked, parents: Ints) -> Floats:
+        """Train a new network on the subpopulation, and return its output for each parent."""
+        low, width = self.scale()
+        x = (self.samples(members) - low) / np.where(width == 0, 1.0, width)
+        inputs, labels = training_pairs(members)
+        rate = self.learning_rate(len(inputs))
+        distinct, repeats = np.unique(parents, return_inverse=True)
+        data = x[inputs], x[labels], x[distinct]
+        return learn_and_predict(self.stream, *data, self.settings.epochs, rate)[repeats]
+
+    def samples(self, members: Ranked) -> Floats:
+        """Return what the network sees: the solutions, x = real × bin."""
+        return members.reals * unpack(members.masks, self.space.dim)
+
+    def scale(self) -> tuple[Floats, Floats]:
+        """Return the values that the network sees as 0, and the widths that it sees as 1."""
+        return self.space.lower, self.space.upper - self.space.lower
+
+    def learning_rate(self, samples: int) -> float:
+        """Return the rate for the mean gradient that sums the samples' gradients."""
+        return LEARNING_RATE * samples
+
+    def evolved(self, dec: Floats, parents: Ints, gdv: Floats) -> Floats:
+        """Return OffDec: a differential step towards the GDV, and then polynomial mutation."""
+        low, width = self.scale()
+        off_dec = self.differential_step(dec, parents, low + width * gdv)
+        off_dec = mutate(self.stream, self.space, off_dec)
+        off_dec[:, self.space.binary] = 1
+        return off_dec
+
+    def differential_step(self, dec: Floats, parents: Ints, gdv: Floats) -> Floats:
+        """Return x + F (GDV - x) + F (a - b) for each parent x, with a and b drawn at random."""
+        return differential(dec, parents, self.stream.indices(len(dec), len(parents), 2), gdv, _F)
 
 
 def training_pairs(members: Ranked) -> tuple[Ints, Ints]:
-    """Pair each solution of the worse half with the better one at the least angle (Equation 13)."""
+    """Label each solution of the worse half with the better one at the least angle."""
     order = np.lexsort((-members.crowding, members.fronts))
-    better, worse = np.split(order, [(members.size + 1) // 2])
+    sp2, sp1 = np.split(order, [(members.size + 1) // 2])
     span = np.ptp(members.objs, axis=0)
-    objs = (members.objs - members.objs.min(axis=0)) / np.where(span == 0, 1.0, span)  # Equation 15
-    lengths = np.sqrt((objs * objs).sum(axis=1, keepdims=True))
-    units = objs / np.where(lengths == 0, 1.0, lengths)
-    cosines = np.zeros((len(worse), len(better)))  # Equation 14: the least angle has the greatest
+    f = (members.objs - members.objs.min(axis=0)) / np.where(span == 0, 1.0, span)  # Equation 15
+    lengths = np.sqrt((f * f).sum(axis=1, keepdims=True))
+    units = f / np.where(lengths == 0, 1.0, lengths)
+    cosines = np.zeros((len(sp1), len(sp2)))  # Equation 14: the least angle has the greatest
     for column in units.T:
-        cosines += column[worse, None] * column[better]
-    return worse, better[cosines.argmax(axis=1)]
-
-
-def _differential_step(run: Run, points: Floats, parents: Ints, gdv: Floats) -> Floats:
-    """Return x + F (GDV - x) + F (a - b) for each parent x, with a and b drawn at random."""
-    x = points[parents]
-    a, b = (points[rows] for rows in run.stream.indices(len(points), len(x), 2).T)
-    return np.asarray(x + _F * (gdv - x) + _F * (a - b))
-
-
-def _scale(run: Run, settings: Settings) -> tuple[Floats | float, Floats | float]:
-    """Return the real value that the network sees as 0, and the width that it sees as 1."""
-    space = run.space
-    return (space.lower, space.upper - space.lower) if settings.scaled_network else (0.0, 1.0)
-
-
-def _other_reading(
-    run: Run, group: Subpopulation, pool: Ints, settings: Settings
-) -> tuple[Brood | Floats, Words]:
-    members, parents = group.members, pool[: len(pool) // 2]
-    if settings.gdv_steers == "guide":
-        gv = guiding_directions(run, members, parents, settings).mean(axis=0)
-        return standard_operator(run, Subpopulation(members, gv), pool)
-    masks, (low, width) = guided_masks(run, group, pool), _scale(run, settings)
-    gdv = low + width * guiding_directions(run, members, parents, settings)
-    reals = mutate(run.stream, run.space, _differential_step(run, members.reals, parents, gdv))
-    reals[:, run.space.binary] = 1
-    return reals, masks
+        cosines += column[sp1, None] * column[sp2]
+    return sp1, sp2[cosines.argmax(axis=1)]  # Equation 13

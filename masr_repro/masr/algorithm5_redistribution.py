@@ -5,43 +5,43 @@ import math
 import numpy as np
 
 from ..core.arrays import Floats, Ints, Words
-from ..core.bits import pack
-from ..core.run import Run
-from ..operators.masks import guided_crossover, one_bit_mutation
+from ..operators.masks import guided_crossover
 from ..operators.subpopulations import FIRST_COUNT, Subpopulation
-from .settings import Settings
+from .kernels import cut, mutate_within
+from .search import Search
 
 _PHI = 1e-6
 
 
-def redistribute(
-    run: Run, group: Subpopulation, pool: Ints, holders: Ints, sparsity: float, settings: Settings
-) -> Words:
-    """Return the children's masks. `holders` counts, for each variable, the masks that hold it."""
-    space, state, n = run.space, run.stream.state, group.members.size
-    dynamic_s = sparsity / space.dim + _PHI  # Equation 5
-    iter_ = run.progress  # Equation 6
-    wanted = iter_ * n * dynamic_s**settings.gamma / settings.scale
-    adaptive_mask = max(FIRST_COUNT, math.floor(wanted + 0.5))  # Equation 7
-    mask_index = _mask_index(holders, adaptive_mask, space.everything, settings)  # Figure 3
-    off_mask = guided_crossover(state, group.members.masks, pool, group.guide)
-    if not space.all_binary or settings.binary_mutation:
-        one_bit_mutation(state, off_mask, _score(group, settings), *mask_index, iter_)
-    return off_mask
+class Redistribution(Search):
+    """The masks' half of Algorithm 2."""
 
+    def redistribute(
+        self, group: Subpopulation, pool: Ints, holders: Ints, sparsity: float
+    ) -> Words:
+        """Return OffMask. `holders` counts, for each variable, the masks that hold it."""
+        n, gamma, scale = group.members.size, self.settings.gamma, self.settings.scale
+        dynamic_s = sparsity / self.space.dim + _PHI  # Equation 5
+        adaptive_mask = max(FIRST_COUNT, self.iter * n * dynamic_s**gamma / scale)  # Equation 7
+        off_mask = self.crossover(group, pool)
+        if not self.space.all_binary or self.settings.binary_mutation:  # REAL
+            self.mutation(self.mutants(off_mask), self.score(group), holders, adaptive_mask)
+        return off_mask
 
-def _score(group: Subpopulation, settings: Settings) -> Floats:
-    """Return what a variable is worth in the mutation's tournaments."""
-    return group.guide if settings.tournament == "guided" else -group.guide
+    def crossover(self, group: Subpopulation, pool: Ints) -> Words:
+        """Where the parents differ, compare a random number with the variable's value by gv."""
+        return guided_crossover(self.stream.state, group.members.masks, pool, group.guide)
 
+    def mutants(self, off_mask: Words) -> Words:
+        """Return the children that may mutate: the first half."""
+        return off_mask[: len(off_mask) // 2]
 
-def _mask_index(
-    holders: Ints, groups: int, everything: Words, settings: Settings
-) -> tuple[Words, Words]:
-    """Return the variables that may go off, and those that may go on."""
-    if settings.mask_index == "all":
-        return everything, everything
-    chosen = np.zeros(len(holders), np.bool_)
-    chosen[np.argsort(-holders, kind="stable")[: max(1, len(holders) // groups)]] = True
-    top = pack(chosen)
-    return (top if settings.mask_index == "top" else everything & ~top), top
+    def score(self, group: Subpopulation) -> Floats:
+        """Return the Score of each variable."""
+        return group.guide
+
+    def mutation(self, masks: Words, score: Floats, holders: Ints, adaptive_mask: float) -> None:
+        """If rand < Iter, turn the highest Score of a mask's group off, or the lowest on."""
+        groups = cut(np.argsort(holders, kind="stable"), math.ceil(adaptive_mask))  # Figure 3
+        mask_index = groups[self.stream.indices(len(groups), len(masks), 1)[:, 0]]
+        mutate_within(self.stream.state, masks, mask_index, score, self.iter)

@@ -8,10 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.blas import one_thread
 from ..core.stream import Stream
 
 _HIDDEN = 20
 LEARNING_RATE, _MOMENTUM = 0.5, 0.1
+# The output is rounded to this many steps, so that the last bits of a platform's linear algebra
+# do not send a run another way.
+_STEPS = 2.0**16
 
 
 class Network(NamedTuple):
@@ -19,6 +23,15 @@ class Network(NamedTuple):
 
     first: Floats
     second: Floats
+
+
+def learn_and_predict(
+    stream: Stream, inputs: Floats, targets: Floats, queries: Floats, epochs: int, rate: float
+) -> Floats:
+    """Train a new network, and return its output for the queries."""
+    with one_thread():
+        network = trained(random_network(stream, inputs.shape[1]), inputs, targets, epochs, rate)
+        return np.asarray(np.floor(forward(network, queries)[1] * _STEPS + 0.5) / _STEPS)
 
 
 def random_network(stream: Stream, dim: int) -> Network:
