@@ -10,7 +10,16 @@ from masr_repro.core.errors import InputError, match_name
 from masr_repro.registry import ALGORITHMS
 from masr_repro.report.render import markdown_table
 
-from . import beside, costs, long_runs, processes, searches, weak_spots
+from . import (
+    beside,
+    costs,
+    feature_selection,
+    long_runs,
+    processes,
+    searches,
+    store_growth,
+    weak_spots,
+)
 
 _METHODS = [name for name in ALGORITHMS if not name.startswith("MASR-MMEA-")]
 
@@ -40,6 +49,11 @@ def main() -> None:
         "costs": lambda: costs.tables(asked.beside, gains),
         "long_run": long_runs.long_run,
         "instances": long_runs.instances,
+        "store_growth": store_growth.store_growth,
+        "planted_features": feature_selection.planted,
+        "shuffled_labels": feature_selection.shuffled,
+        "selectors": feature_selection.bundled,
+        "selection_time": feature_selection.seconds,
         "weak_spots": weak_spots.weak_spots,
     }
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)

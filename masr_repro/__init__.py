@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from .files.checkpoints import read_checkpoint as read_checkpoint
     from .interop.platemo import read_platemo as read_platemo
     from .interop.pymoo import to_pymoo as to_pymoo
+    from .interop.scikit_learn import EquivalentSubsets as EquivalentSubsets
     from .masr.variants import MASRMMEA as MASRMMEA
     from .masr.variants import MASRMMEASafe as MASRMMEASafe
     from .metrics.distances import igd as igd
@@ -59,6 +60,7 @@ _HOMES = {
     "CommunityDetection": "problems.community_detection",
     "CriticalNodes": "problems.critical_nodes",
     "DNNSGAII": "baselines.dn_nsga_ii",
+    "EquivalentSubsets": "interop.scikit_learn",
     "FeatureSelection": "problems.feature_selection",
     "Generation": "optimize",
     "HHCMMEA": "baselines.hhc_mmea",

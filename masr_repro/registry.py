@@ -60,7 +60,10 @@ def is_file_reference(text: str) -> bool:
 
 
 def load_algorithm(name: str) -> "Algorithm":
-    """Return an algorithm with its default settings, by name or from `file.py:name`."""
+    """Return an algorithm with its default settings: by name, `file.py:name` or `platemo:NAME`."""
+    if name.lower().startswith("platemo:"):
+        outside: Algorithm = _load("platemo.algorithm:load")(name)
+        return outside
     if is_file_reference(name):
         return _user_algorithm(name)
     name = match_name("algorithm", name, [*ALGORITHMS, *NOT_REPRODUCED])
