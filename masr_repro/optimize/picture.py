@@ -111,8 +111,8 @@ def _draw_front(axes: Axes, problem: Problem, layers: list[_Layer]) -> None:
 def _draw_values(axes: Axes, problem: Problem, layers: list[_Layer]) -> None:
     """Draw the first variable against the second, or against the first objective if it is alone."""
     for layer in reversed(layers):
-        points = np.hstack([layer.decs, layer.objs])[:, :2]
-        axes.scatter(*points.T, s=8 if layer.colour == _GREY else 20, color=layer.colour)
+        x, y = np.hstack([layer.decs, layer.objs]).T[:2]
+        axes.scatter(x, y, s=8 if layer.colour == _GREY else 20, color=layer.colour)
     names = [problem.variable_name(j) for j in range(problem.dim)]
     names += problem.names_of_objectives(layers[0].objs.shape[1])
     axes.set_title("Variables" if problem.dim <= 2 else "The first two variables")
