@@ -14,7 +14,7 @@ from masr_repro.problems.smmop import SMMOPS
 
 from .searches import Rows
 
-_SEED = 3  # the rule's constants were chosen on seeds 1 and 2
+_SEED = 4  # the rule was chosen on seeds 1 to 3
 _SPARSE, _DENSE = ("MP-MMEA", "HHC-MMEA"), ("DN-NSGA-II", "MO_Ring_PSO_SCD")
 _GROUPS = {
     "SMMOP1-8": (SMMOPS, _SPARSE),

@@ -22,6 +22,7 @@ _BESIDE = 0.05  # solutions this close on the front offer the same trade-off
 _SAME_VALUE = 0.2  # values this close count as one, when groups are compared
 _CLASH = 4  # and a variable at another value counts as this many that are not shared
 _AS_GOOD = 0.001  # a solution this close to another's front is no worse
+_WORSE = 0.01  # and one this far from it is clearly worse
 _FAR = 2  # a value is clearly another at this multiple of _SAME_VALUE
 _WITNESSES, _OF_HOST = 2, 0.25  # the least size of an alternative, and its share of the larger set
 _NEIGHBOURS, _FEWEST_USERS = 6, 20  # from which a variable's scatter is measured
@@ -143,34 +144,30 @@ def _absorb(
         partners = _nearest(gaps, own, np.flatnonzero(labels == host))
         offsets = points.places[own] - points.places[partners]
         beside = rivals[own, partners] & (np.linalg.norm(offsets, axis=1) <= _BESIDE)
-        as_good = np.abs((offsets * normals[partners]).sum(axis=1)) <= _AS_GOOD
-        elsewhere = _differences(points, own, partners).max(axis=1) > _FAR
+        across = np.abs((offsets * normals[partners]).sum(axis=1))
+        ours, theirs = points.used[own], points.used[partners]
+        differences = np.abs(points.values[own] - points.values[partners]) * (ours & theirs)
+        as_good, elsewhere = across <= _AS_GOOD, differences.max(axis=1) > _FAR
         most, many = max(_WITNESSES, len(own) / 2), _OF_HOST * (labels == host).sum()
         stands = (beside & elsewhere).sum() >= most or (beside & as_good).sum() >= max(most, many)
-        if not stands and _likeness(points, own, partners) >= similarity:
+        # Where a solution is clearly worse, its other values are errors, and mark no other set.
+        clashes = (differences > 1).sum(axis=1) * ~(beside & (across > _WORSE))
+        if not stands and _likeness(ours, theirs, clashes) >= similarity:
             merged[own] = host
         else:
             settled[own] = True
     return merged
 
 
-def _likeness(points: Points, own: Ints, partners: Ints) -> float:
-    """Return the mean Jaccard similarity of pairs, in which shared variables must agree in value.
+def _likeness(ours: Bools, theirs: Bools, clashes: Ints) -> float:
+    """Return the mean Jaccard similarity of pairs, less the variables whose values clash.
 
     It is 1 for a pair of which one only adds variables to the other.
     """
-    ours, theirs = points.used[own], points.used[partners]
-    clashes = (_differences(points, own, partners) > 1).sum(axis=1)
     shared = (ours & theirs).sum(axis=1) - clashes
     unshared = (ours ^ theirs).sum(axis=1) + _CLASH * clashes
     extends = (shared == ours.sum(axis=1)) | (shared == theirs.sum(axis=1)) & (shared > 0)
     return float(np.where(extends, 1, shared / np.maximum(shared + unshared, 1)).mean())
-
-
-def _differences(points: Points, own: Ints, partners: Ints) -> Floats:
-    """Return how far pairs differ in each variable that both use."""
-    both = points.used[own] & points.used[partners]
-    return np.asarray(np.abs(points.values[own] - points.values[partners]) * both)
 
 
 def _normals(places: Floats) -> Floats:
