@@ -2,16 +2,11 @@
 
 import numpy as np
 
-import masr_repro as mr
 from masr_repro.core.bits import pack, unpack, usage
 from masr_repro.core.variation import computed
-from masr_repro.masr import algorithm4_mlp as mlp
 from masr_repro.masr import network
-from masr_repro.masr.algorithm2_dual_operator import dual_operator
-from masr_repro.masr.algorithm3_affinity import pair_by_affinity
-from masr_repro.masr.algorithm5_redistribution import redistribute
-from masr_repro.masr.algorithm6_fuzzy import Acceleration, fuzzify
-from masr_repro.masr.sparse_selection import survive_sparsely
+from masr_repro.masr.algorithm4_mlp import training_pairs
+from masr_repro.masr.readings import Readings
 from masr_repro.operators.subpopulations import Subpopulation
 from masr_repro.registry import load_algorithm
 
@@ -36,6 +31,10 @@ def algorithm_of(case):
     )
 
 
+def search_of(case):
+    return Readings(s.run_of(case), algorithm_of(case))
+
+
 def group_of(case):
     return Subpopulation(s.ranked_of(case), case.guide)
 
@@ -54,15 +53,12 @@ def group_of(case):
     for first, spent in [(5, 100), (11, 603), (12, 300), (5, 800)]
 )
 def test_algorithm2(oracle, case):
-    expected, run, acc = oracle(case), s.run_of(case), Acceleration(case.acc)
-    share = (case.fronts == 1).mean()
-    reals, masks = dual_operator(
-        run, group_of(case), case.pool - 1, lambda: share, acc, algorithm_of(case)
-    )
+    expected, search, group = oracle(case), search_of(case), group_of(case)
+    reals, masks = search.dual_operator([group], group, case.pool - 1)
     s.close(computed(reals), expected["reals"])
     s.same(unpack(masks, case.D), expected["masks"])
-    s.close(acc.value, expected["acc"])
-    s.same_draws(run.stream, expected)
+    s.close(search.acc, expected["acc"])
+    s.same_draws(search.stream, expected)
 
 
 def affinity(size, dim, variant):
@@ -76,11 +72,11 @@ def affinity(size, dim, variant):
 
 @cases(affinity(*sizes) for sizes in [(13, 41, 0), (37, 11, 0), (13, 41, 4), (1, 9, 0), (2, 9, 0)])
 def test_algorithm3(oracle, case):
-    run = s.run_of(case)
-    reals, masks = pair_by_affinity(run, case.reals, pack(case.masks), algorithm_of(case))
+    search = search_of(case)
+    reals, masks = search.pair_by_affinity(case.reals, pack(case.masks))
     s.close(reals, oracle(case)["reals"])
     s.same(unpack(masks, case.D), oracle(case)["masks"])
-    s.same_draws(run.stream, oracle(case))
+    s.same_draws(search.stream, oracle(case))
 
 
 @cases(
@@ -96,47 +92,51 @@ def test_algorithm3(oracle, case):
     for size, variant, levels in [(23, 0, 0), (18, 4, 3), (1, 0, 0)]
 )
 def test_algorithm4(oracle, case):
-    expected, run, members = oracle(case), s.run_of(case), s.ranked_of(case)
-    reals, masks = mlp.gdv_operator(run, group_of(case), case.pool - 1, algorithm_of(case))
+    expected, search, space = oracle(case), search_of(case), s.problem_of(case).space
+    reals, masks = search.gdv_operator(group_of(case), case.pool - 1)
     s.close(computed(reals), expected["reals"])
     s.same(unpack(masks, case.D), expected["masks"])
-    s.same_draws(run.stream, expected)
-    if not algorithm_of(case).scaled_network:
-        inputs, targets = (case.reals[rows] for rows in mlp.training_pairs(members))
+    s.same_draws(search.stream, expected)
+    if search.settings.name == "MASR-MMEA":
+        seen = (case.reals * case.masks - space.lower) / (space.upper - space.lower)
+        inputs, targets = (seen[rows] for rows in training_pairs(s.ranked_of(case)))
         start, rate = network.random_network(case.stream(), case.D), 0.5 * len(inputs)
-        trained = network.trained(start, inputs, targets, 5, rate)
+        trained = network.trained(start, inputs, targets, 1, rate)
         s.close(trained.first, expected["first"], 1e-9)
         s.close(trained.second, expected["second"], 1e-9)
 
 
 @cases(
     step(
-        f"redistribution-at{spent}-{density}",
+        f"redistribution-at{spent}-{density}-{variant}",
         "masrRedistribution",
-        "Problem masks guide pool",
+        "Problem masks guide pool Settings",
         "masks",
         size=45,
         dim=dim,
+        variant=variant,
         sample={"density": density},
         FE=spent,
     )
     for spent, dim, density in [(90, 67, 0.2), (650, 67, 0.3), (690, 11, 0.9), (600, 20, 0.0)]
+    for variant in (0, 4)
 )
 def test_algorithm5(oracle, case):
-    run, holders = s.run_of(case), usage(pack(case.masks), case.D)
+    search, holders = search_of(case), usage(pack(case.masks), case.D)
     sparsity = holders.sum() / len(case.masks)
-    masks = redistribute(run, group_of(case), case.pool - 1, holders, sparsity, mr.MASRMMEA())
+    masks = search.redistribute(group_of(case), case.pool - 1, holders, sparsity)
     s.same(unpack(masks, case.D), oracle(case)["masks"])
-    s.same_draws(run.stream, oracle(case))
+    s.same_draws(search.stream, oracle(case))
 
 
 @cases(
     step(
-        f"fuzzy-ND{nd}-at{spent}-{density}",
+        f"fuzzy-ND{nd}-at{spent}-{density}-{variant}",
         "masrFuzzy",
-        "Problem reals masks nd acc",
+        "Problem reals masks nd acc Settings",
         "reals acc",
         size=4,
+        variant=variant,
         sample={"density": density},
         nd=nd,
         acc=acc,
@@ -150,14 +150,13 @@ def test_algorithm5(oracle, case):
         (0.55, 0.4, 750, 0.0),
         (0.55, 0.1, 750, 0.3),
     ]
+    for variant in (0, 4)
 )
 def test_algorithm6(oracle, case):
-    acc, sparsity = Acceleration(case.acc), case.masks.sum() / len(case.masks)
-    s.close(
-        fuzzify(s.run_of(case), case.reals, sparsity, case.nd, acc, mr.MASRMMEA()),
-        oracle(case)["reals"],
-    )
-    s.close(acc.value, oracle(case)["acc"])
+    search, sparsity = search_of(case), case.masks.sum() / len(case.masks)
+    search.acc = case.acc
+    s.close(search.fuzzify(case.reals, sparsity, case.nd), oracle(case)["reals"])
+    s.close(search.acc, oracle(case)["acc"])
 
 
 def selection(places, levels, penalised, variant=0):
@@ -180,10 +179,8 @@ def selection(places, levels, penalised, variant=0):
 )
 def test_sparse_selection(oracle, case):
     avoid = pack(case.masks[0]) if "overlap" in case.inputs else None
-    space, parts = s.problem_of(case).space, [s.batch_of(case)]
-    s.same_survivors(
-        survive_sparsely(space, parts, case.places, avoid, algorithm_of(case)), oracle(case)
-    )
+    kept = search_of(case).survive_sparsely([s.batch_of(case)], case.places, avoid)
+    s.same_survivors(kept, oracle(case))
 
 
 def run_case(problem, variant, period=10):

@@ -34,13 +34,7 @@ classdef MASRMMEA < ALGORITHM
                     g.gv = UpdateGV(g.gv, g.masks, g.fronts);
                     pool = TournamentSelection(2, 2 * length(g.solutions), g.fronts, -g.crowding);
                     if firstStage && settings.dualOperator
-                        fronts = g.fronts;
-                        if ~settings.safe
-                            parts = each(groups, 'solutions');
-                            everyone = [parts{:}];
-                            fronts = NDSort(everyone.objs, 1);
-                        end
-                        [reals, masks, acc] = masrDualOperator(Problem, g.reals, g.masks, fronts, ...
+                        [reals, masks, acc] = masrDualOperator(Problem, g.reals, g.masks, g.fronts, ...
                                                                g.gv, pool, acc, settings);
                     elseif ~firstStage && settings.mlpStage && any(Problem.encoding ~= 4) && ...
                            (rand < 1 - Problem.FE / Problem.maxFE) == settings.safe

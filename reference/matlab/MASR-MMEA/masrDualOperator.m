@@ -1,11 +1,10 @@
 function [childReals, childMasks, acc] = masrDualOperator(Problem, reals, masks, fronts, gv, pool, acc, settings)
 % Algorithm 2: the dual-strategy operator. Part of masr-repro; not the authors' code.
-% FRONTS are the front numbers from which the non-dominated share is taken.
-    childMasks = masrRedistribution(Problem, masks, gv, pool);
+    childMasks = masrRedistribution(Problem, masks, gv, pool, settings);
     childReals = masrRealOperator(Problem, reals(pool, :));
     nd = sum(fronts == 1) / numel(fronts);
     if Problem.FE / Problem.maxFE < settings.rate && nd < 0.6 && any(Problem.encoding ~= 4)
-        [childReals, acc] = masrFuzzy(Problem, childReals, masks, nd, acc);
+        [childReals, acc] = masrFuzzy(Problem, childReals, masks, nd, acc, settings);
     end
     childReals(:, Problem.encoding == 4) = 1;
 end

@@ -1,16 +1,16 @@
 function [childReals, childMasks, W1, W2] = masrMLP(Problem, reals, masks, objs, fronts, crowding, gv, pool, settings)
-% Algorithm 4: train the network, and breed with its guiding direction vectors (GDV). They steer the
-% masks, and in the safe variant the real vectors.
+% Algorithm 4: train the network, and breed with its guiding direction vectors (GDV). They draw the
+% real vectors, and their mean takes the place of gv, except in the safe variant.
 % Part of masr-repro; not the authors' code.
     [N, D] = size(reals);
-    [low, width, epochs, divisor] = deal(0, 1, 5, 1);
+    [samples, epochs, divisor] = deal(reals .* masks, 1, 1);
     if settings.safe
         childMasks = masrMaskOperator(masks(pool, :), gv);
-        [epochs, divisor] = deal(20, floor(N / 2));
-        low = Problem.lower;
-        width = Problem.upper - Problem.lower;
+        [samples, epochs, divisor] = deal(reals, 20, floor(N / 2));
     end
-    seen = (reals - low) ./ (width + (width == 0));
+    low = Problem.lower;
+    width = Problem.upper - Problem.lower;
+    seen = (samples - low) ./ (width + (width == 0));
 
     % Each solution of the worse half learns from the better one at the least angle.
     [~, order] = sortrows([fronts(:), -crowding(:)]);
@@ -45,15 +45,13 @@ function [childReals, childMasks, W1, W2] = masrMLP(Problem, reals, masks, objs,
     % The GDV is rounded, so that the last bits of the linear algebra do not steer the run.
     parents = pool(1 : numel(pool) / 2);
     gdv = round(sigmoid(sigmoid(seen(parents, :) * W1) * W2) * 2^16) / 2^16;
-    others = randi(N, numel(parents), 2);
-    moved = @(x, goal) x(parents, :) + 0.5 * (goal - x(parents, :)) + ...
-                       0.5 * (x(others(:, 1), :) - x(others(:, 2), :));
-    if settings.safe
-        childReals = mutated(Problem, moved(reals, low + width .* gdv));
-    else
-        childMasks = rand(numel(parents), D) < moved(double(masks), gdv);
-        childReals = masrRealOperator(Problem, reals(pool, :));
+    if ~settings.safe
+        childMasks = masrMaskOperator(masks(pool, :), sum(gdv, 1) / numel(parents));
     end
+    others = randi(N, numel(parents), 2);
+    x = reals(parents, :);
+    x = x + 0.5 * (low + width .* gdv - x) + 0.5 * (reals(others(:, 1), :) - reals(others(:, 2), :));
+    childReals = mutated(Problem, x);
 end
 
 function x = mutated(Problem, x)
