@@ -17,6 +17,7 @@ from . import (
     long_runs,
     processes,
     searches,
+    sets,
     store_growth,
     weak_spots,
 )
@@ -49,6 +50,8 @@ def main() -> None:
         "costs": lambda: costs.tables(asked.beside, gains),
         "long_run": long_runs.long_run,
         "instances": long_runs.instances,
+        "sets": sets.sets,
+        "sets_time": sets.sets_time,
         "store_growth": store_growth.store_growth,
         "planted_features": feature_selection.planted,
         "shuffled_labels": feature_selection.shuffled,

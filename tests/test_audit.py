@@ -32,6 +32,9 @@ CELL = replace(printed_cells()[0], mean=1.0, std=0.01, sign="-")
         ({"std": 1.0}, [1.0] * 30, "reproduced", "published scatter"),
         ({}, [2.01] * 5, "deviates", ""),
         ({"metric": "hv"}, [0.9] * 5, "deviates", ""),
+        ({"metric": "hv", "mean": 0.9, "std": 1e-4}, [0.9029] * 5, "reproduced", ""),
+        ({"metric": "hv", "mean": 0.9, "std": 1e-4}, [0.9031] * 5, "close", ""),
+        ({"metric": "hv", "mean": 0.9, "std": 1e-4}, [0.921] * 5, "deviates", ""),
         ({}, [], "not run", ""),
     ],
 )

@@ -92,7 +92,7 @@ def test_filters_a_cell_and_the_true_sets(page, audit):
     for words in ("16.374", "Exchanged columns", "printed under MO_Ring_PSO_SCD", "--dims 500"):
         assert words in page.locator("#cell").inner_text()
     page.get_by_role("button", name="Reset").click()
-    page.get_by_text(f"{len(cells)} of {len(cells)} cells match").wait_for()
+    page.get_by_text(f"Showing {len(cells)} of {len(cells)} cells.").wait_for()
 
     cell(page, FIRST).click()
     assert page.locator("#cell .run").count() == len(cells[0].values)

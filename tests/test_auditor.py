@@ -16,6 +16,7 @@ from masr_repro.audit.markdown import as_markdown
 from masr_repro.audit.page import as_html
 from masr_repro.audit.paper import Paper
 from masr_repro.audit.summary import Audit
+from masr_repro.audit.verdicts import Judgement
 from masr_repro.experiments.evidence import stated_swarm, trials
 from masr_repro.experiments.paper import Instance
 from masr_repro.experiments.store import Store, shipped_folder
@@ -270,6 +271,27 @@ def test_false_alarms_are_counted():
     assert headline([1.0, 3.0] * 2).endswith("(100.0%).")
 
 
+def test_the_self_test_shows_that_the_rule_for_hv_discriminates():
+    evidence = made_up(Paper.published(), lambda *cell: around(0.9, 10))
+    hv = findings_of(evidence, ("self_test",))["self_test"].blocks[-1]
+    assert [row[:4] for row in hv.rows] == [
+        [0, "30 of 30 (100%)", "0 of 30 (0%)", "0 of 30 (0%)"],
+        [0.005, "0 of 30 (0%)", "30 of 30 (100%)", "0 of 30 (0%)"],
+        [0.01, "0 of 30 (0%)", "30 of 30 (100%)", "0 of 30 (0%)"],
+        [0.025, "0 of 30 (0%)", "0 of 30 (0%)", "30 of 30 (100%)"],
+    ]
+
+
+def test_the_method_and_its_rivals_are_judged_by_one_rule():
+    evidence = made_up(Paper.published(), lambda *cell: [])
+    evidence.judged = {
+        cell: Judgement(replace(cell, std=0), around(1.5 * cell.mean), [])
+        for cell in evidence.paper.cells()
+    }
+    headline = findings_of(evidence, ("method",))["method"].headline
+    assert headline.index("reproduce 0 of 96") < headline.index("factor of 2 are 96 of 96")
+
+
 def test_a_dense_point_dominates_the_sparse_set_on_two_problems():
     table = findings_of(faithful(), ("dense_point",))["dense_point"].blocks[-1]
     expected = ["0.00125", "0.50000, 0.50000", "0.49972, 0.49972"]
@@ -292,5 +314,6 @@ def test_scant_evidence_gives_fewer_findings_and_no_nonsense(runs):
         assert "NaN" not in re.sub(r'base64,[^"]+', "", as_html(audit))
     if runs == 2:
         assert tuple(audit.leading) == LEADING
-        for finding in audit.leading.values():  # one sentence, with no shorthand
-            assert not re.search(r"\. |IGD|SMMOP|\bHV\b|\bnp\b|\bD =|\bcells?\b", finding.headline)
+        for finding in audit.leading.values():  # short sentences, with no shorthand
+            assert max(len(each.split()) for each in finding.headline.split(". ")) <= 28
+            assert not re.search(r"IGD|SMMOP|\bHV\b|\bnp\b|\bD =|\bcells?\b", finding.headline)

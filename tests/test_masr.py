@@ -4,15 +4,17 @@ import numpy as np
 import pytest
 
 import masr_repro as mr
-from masr_repro.core.bits import pack
-from masr_repro.core.population import Batch
+from masr_repro.core.bits import pack, unpack
+from masr_repro.core.population import Batch, Ranked
 from masr_repro.core.stream import Stream
 from masr_repro.experiments.readings import OPEN_POINTS, drawn_readings
 from masr_repro.masr import network as mlp
-from masr_repro.masr.algorithm1_framework import stage_threshold
-from masr_repro.masr.algorithm3_affinity import affinity_costs, pair_by_affinity
+from masr_repro.masr.algorithm1_framework import Framework
 from masr_repro.masr.algorithm6_fuzzy import substage
-from masr_repro.masr.sparse_selection import survive_sparsely
+from masr_repro.masr.kernels import cut, mutate_within
+from masr_repro.masr.mahalanobis import affinity_costs
+from masr_repro.masr.readings import Readings
+from masr_repro.masr.variants import REVISIONS
 from masr_repro.optimize import prepare
 
 
@@ -55,22 +57,88 @@ def test_affinity_is_the_mahalanobis_distance(size, dim):
     assert np.ptp(excess, axis=1).max() < 1e-8
 
 
+def search(steps=Readings, **settings):
+    algorithm = mr.MASRMMEA(**settings)
+    return steps(prepare(mr.SMMOP(1, dim=12), algorithm, 24, 2000, 1), algorithm)
+
+
+def test_the_six_algorithms_alone_are_the_default_reading():
+    def population(steps):
+        each = search(steps)
+        return next(solutions.decs for solutions in each.framework() if each.iter >= 1)
+
+    assert np.array_equal(population(Framework), population(Readings))
+
+
+def test_equation_11_compares_sparsity_and_moves_the_given_acc():
+    fuzzy = search(acc=0.7, alpha=5)
+    fuzzy.acc = 0.0
+    assert [fuzzy.acceleration(sparsity, 0.1) for sparsity in (10, 4)] == pytest.approx([0.6, 0.8])
+
+
+def test_an_adaptive_mask_of_3_gives_4_groups():
+    groups = unpack(cut(np.arange(10)[::-1].copy(), 3), 10)
+    assert [np.flatnonzero(each).tolist() for each in groups] == [
+        [7, 8, 9],
+        [4, 5, 6],
+        [1, 2, 3],
+        [0],
+    ]
+
+
+def test_within_its_group_the_highest_score_goes_off_and_the_lowest_on():
+    before = np.tile(np.array([1, 1, 0, 0, 1, 0], bool), (4000, 1))
+    masks, group = pack(before), pack(np.tile(np.arange(6) < 4, (4000, 1)))
+    mutate_within(Stream(1).state, masks, group, np.array([1.0, 0, 1, 0, 9, -9]), 0.5)
+    flipped = (unpack(masks, 6) != before).mean(axis=0)
+    assert flipped == pytest.approx(np.array([3, 1, 1, 3, 0, 0]) / 16, abs=0.02)
+
+
+def test_the_default_training_brings_the_gdv_nearer_to_the_solutions():
+    def error(**settings):
+        mlp, ranked = search(**settings), np.arange(40)
+        reals, masks = np.ones((40, 12)), np.tile(np.arange(12) < 3, (40, 1))
+        objs = mlp.stream.rand(40, 2)
+        members = Ranked(reals, pack(masks), objs, objs[:, :0], ranked, np.zeros(40))
+        low, width = mlp.scale()
+        return ((mlp.gdv(members, ranked) - (masks - low) / width) ** 2).mean()
+
+    assert error() < error(epochs=0)
+
+
+def test_an_earlier_revision_keeps_the_settings_that_were_given():
+    earlier = mr.MASRMMEA(epochs=7).at_revision(3)
+    assert (earlier.epochs, earlier.gdv_steers) == (7, "masks")
+    assert mr.MASRMMEA().at_revision(1) is None
+
+
 def test_equations_3_and_10():
-    assert stage_threshold(mr.MASRMMEA(), 2) == pytest.approx(0.7)
-    assert stage_threshold(mr.MASRMMEA(threshold="power"), 2) == pytest.approx(0.8 + 0.2 / 9)
+    assert search().threshold(2) == pytest.approx(0.7)
+    assert search(threshold="power").threshold(2) == pytest.approx(0.8 + 0.2 / 9)
     assert [substage(spent, 2, 0.4) for spent in (0.5, 0.7, 0.81)] == [1, 2, 3]
 
 
+GIVEN = {"rate": (0.7,), "acc": (0.7, 0.8), "period": (100,)}
+OTHERS = {
+    "pairing": ("random", "none"),
+    "write_back": (False,),
+    "gdv_steers": ("values", "guide", "masks"),
+    "crossover": ("union",),
+    "mask_index": ("top", "split", "all"),
+    "compare_with": ("avgs",),
+}
 CHANGES = [
     {name: value}
-    for name, values in (OPEN_POINTS | {"pairing": ("random", "none"), "epochs": (0, 20)}).items()
+    for name, values in (
+        {name: (value,) for name, value in REVISIONS[3].items()} | OPEN_POINTS | OTHERS | GIVEN
+    ).items()
     for value in values
     if value != getattr(mr.MASRMMEA, name)
 ]
 
 
 @pytest.mark.parametrize("change", CHANGES, ids=str)
-def test_every_reading_changes_a_run(change):
+def test_every_reading_and_parameter_changes_a_run(change):
     late = {"threshold": "power"} if "compare_with" in change else {}  # it acts from Iter = 0.7 on
 
     def differs(seed):
@@ -100,7 +168,7 @@ def small():
 @pytest.mark.parametrize(("excess", "lost"), [("whole", 0.32), ("any", 0.31)])
 def test_the_sparse_selection_drops_what_is_crowded_and_dense(small, excess, lost):
     run, batch = small
-    kept = survive_sparsely(run.space, [batch], 7, None, mr.MASRMMEA(excess=excess))
+    kept = Readings(run, mr.MASRMMEA(excess=excess)).survive_sparsely([batch], 7, None)
     assert set(batch.objs[:, 0]) - set(kept.objs[:, 0]) == {lost}
 
 
@@ -108,7 +176,7 @@ def test_the_sparse_selection_drops_what_is_crowded_and_dense(small, excess, los
 def test_pairing_uses_each_vector_once_and_may_write_it_back_normalised(small, write_back):
     run, batch = small
     settings = mr.MASRMMEA(write_back=write_back)
-    reals, masks = pair_by_affinity(run, batch.reals, batch.masks, settings)
+    reals, masks = Readings(run, settings).pair_by_affinity(batch.reals, batch.masks)
     low, span = batch.reals.min(axis=1)[:, None], np.ptp(batch.reals, axis=1)[:, None]
     wanted = (batch.reals - low) / span if write_back else batch.reals
     assert sorted(reals.tolist()) == sorted(wanted.tolist())

@@ -13,7 +13,7 @@ Rows = list[dict[str, Judgement]]
 
 
 def ablations(evidence: Evidence) -> tuple[str, list[Block]]:
-    """Return a clause for a headline and its evidence, from the rows in which all have runs."""
+    """Return sentences for a headline and its evidence, from the rows in which all have runs."""
     table, method = evidence.paper.tables["5"], evidence.paper.method
     every = [
         {name: evidence.judged[table.cells[row, name]] for name in table.algorithms}
@@ -24,15 +24,17 @@ def ablations(evidence: Evidence) -> tuple[str, list[Block]]:
     published, ours = _ranked(rows, "published"), _ranked(rows, "ours")
     same = list(ours) == list(published)
     clause = (
-        f"; our runs {'' if same else 'do not '}rank the method and its variants with one "
-        "component removed in the published order"
+        " The paper also removes each of three components in turn. "
+        f"Our runs {'' if same else 'do not '}rank those variants and the method in the published "
+        "order"
     )
     gaps = [_factor(rows, "ours", *pair) for pair in combinations(published, 2)]
     if max(gap.side if gap else 0 for gap in gaps) == 0:  # none clearly reversed, and one unclear
         clause += ", although some gaps are within chance" if same else ", perhaps by chance"
 
     text = (
-        "Each variant, or ablation, lacks one component. These are geometric means of IGDX over "
+        "Each variant, or ablation, lacks one component: -1 the dual operator, -2 the pairing by "
+        "affinity, and -3 the network's stage. These are geometric means of IGDX over "
         f"{counted(len(rows), 'row')} of Table 5, in the published order, best first. The factors "
         f"are against the full method, with 95% intervals. Our order is {_order(rows)}."
     )
@@ -47,7 +49,7 @@ def ablations(evidence: Evidence) -> tuple[str, list[Block]]:
         runs = span(row[name].ours.runs for row in rows)
         lines.append([name, *means, *(["", ""] if name == method else ratios), runs])
     header = ["Algorithm", "Paper", "Ours", "The paper's factor", "Our factor", "Runs"]
-    return clause, [text, Table(header, lines)]
+    return f"{clause}.", [text, Table(header, lines)]
 
 
 def _ranked(rows: Rows, side: str) -> dict[str, float]:

@@ -67,7 +67,7 @@ Block = str | list[str] | Table | Picture
 
 @dataclass(frozen=True)
 class Finding:
-    """One sentence of plain text that stands alone, and a section that shows its evidence."""
+    """A headline of plain text that stands alone, and a section that shows its evidence."""
 
     title: str
     basis: Basis

@@ -1,4 +1,7 @@
-"""The runs that `masr-repro campaign` fills."""
+"""The runs that `masr-repro campaign` fills, and their order."""
+
+from collections import Counter
+from math import sqrt
 
 from ..experiments.evidence import stated_swarm
 from ..experiments.jobs import Cell, Job
@@ -17,14 +20,24 @@ def planned_runs(instance: Instance) -> int:
 
 
 def planned_jobs() -> list[Job]:
-    """Return the plan in an order that fills all cells evenly, in case it is cut short."""
-    plan: dict[Cell, int] = {}
-    for name, row in dict.fromkeys((cell.algorithm, cell.instance) for cell in printed_cells()):
-        if name in ALGORITHMS:
-            plan[paper_cell(name, row)] = planned_runs(row)
+    """Return the plan, with the runs first that firm up the most verdicts per second.
+
+    A run is worth the fall of its cell's standard error, for each verdict that rests on the cell.
+    So the order does not depend on any result, and a cell's seeds stay in order.
+    """
+    printed = [cell for cell in printed_cells() if cell.algorithm in ALGORITHMS]
+    plan: dict[Cell, tuple[int, int]] = {}  # each cell's runs and verdicts
+    for (name, row), verdicts in Counter((c.algorithm, c.instance) for c in printed).items():
+        plan[paper_cell(name, row)] = planned_runs(row), verdicts
         if name in STATED:
-            plan[stated_swarm(row)] = 3
+            plan[stated_swarm(row)] = 3, 1
     for name, runs in _BESIDE_TABLE_1.items():
-        plan |= {paper_cell(name, row): runs for row in paper_tables()["1"].instances}
-    jobs = [Job(cell, seed) for cell, runs in plan.items() for seed in range(1, runs + 1)]
-    return sorted(jobs, key=lambda job: ((job.seed - 1) / plan[job.cell], job.cell.cost))
+        plan |= {paper_cell(name, row): (runs, 1) for row in paper_tables()["1"].instances}
+    worth = {cell: verdicts / cell.cost for cell, (_, verdicts) in plan.items()}
+    jobs = [Job(cell, seed) for cell, (runs, _) in plan.items() for seed in range(1, runs + 1)]
+    return sorted(jobs, key=lambda job: (job.seed > 1, -worth[job.cell] * _fall(job.seed)))
+
+
+def _fall(run: int) -> float:
+    """Return by how many standard deviations a run narrows the standard error."""
+    return 1 / sqrt(run - 1) - 1 / sqrt(run) if run > 1 else 1

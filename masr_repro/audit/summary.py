@@ -10,6 +10,8 @@ from .pictures import overview, verdict_map
 TITLE = "Audit of the MASR-MMEA paper"
 #: What a reader needs in order to read the sections.
 TERMS = {
+    "sparse multimodal": "A problem is sparse if few variables of an optimal solution are not "
+    "zero, and multimodal if several different solutions are equally good.",
     "cell": "One printed result: the mean and deviation of an algorithm's 30 runs on one problem.",
     "SMMOP1-8": "The benchmark problems. Each has D variables and np equally good sets of optimal "
     "solutions, its Pareto sets, in which only a few variables are not zero.",
@@ -36,9 +38,9 @@ class Audit:
         """Draw every finding that the evidence supports."""
         findings = findings_of(evidence)
         moved = "optimum" in findings
-        caption = "Each point sets one printed benchmark result against ours." + moved * (
-            " The last panel moves the benchmark's optimum; its bars are 95% intervals."
-        )
+        caption = "Each point sets one printed benchmark result against ours."
+        if moved:
+            caption += " The last panel moves the benchmark's optimum; its bars are 95% intervals."
         return cls(
             evidence,
             findings,

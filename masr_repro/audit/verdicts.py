@@ -16,8 +16,8 @@ _ERRORS, TOLERANCE, _HV_MARGIN = 3, 0.03, 0.02
 #: The rules below, in words.
 RULES = {
     "reproduced": f"The two means differ by at most {_ERRORS} standard errors of their difference, "
-    f"or by at most {TOLERANCE:.0%} of the published mean. A single run borrows the published "
-    "deviation.",
+    f"or by at most {TOLERANCE:.0%} of the published mean (for HV, of 1 − HV, the volume that is "
+    "left to gain). A single run borrows the published deviation.",
     "close": f"Not reproduced, but within a factor of 2 (for HV, within {_HV_MARGIN}).",
     "deviates": "Further off than that.",
     "weak": f"Any verdict that rests on fewer than {FEW_RUNS} runs, or whose {_ERRORS} standard "
@@ -36,16 +36,17 @@ def noise(published: Summary, ours: Summary) -> float:
     return _ERRORS * math.sqrt(published.std**2 / published.runs + deviation**2 / ours.runs)
 
 
-def allowance(published: Summary, ours: Summary) -> float:
-    """Return how far apart the two means may be in a cell that is reproduced."""
-    return max(noise(published, ours), TOLERANCE * published.mean)
+def shortfall(metric: str, value: float) -> float:
+    """Return how far a score is from a perfect one, which is 1 for HV and 0 for a distance."""
+    return 1 - value if metric == "hv" else value
 
 
 def judge(metric: str, published: Summary, ours: Summary) -> str:
     """Return one of `VERDICTS`."""
     if not ours.runs:
         return "not run"
-    if abs(ours.mean - published.mean) <= allowance(published, ours):
+    allowance = max(noise(published, ours), TOLERANCE * shortfall(metric, published.mean))
+    if abs(ours.mean - published.mean) <= allowance:
         return "reproduced"
     return "close" if _is_near(metric, published.mean, ours.mean) else "deviates"
 

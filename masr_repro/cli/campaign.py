@@ -9,7 +9,7 @@ def campaign(
     scheduler: o.Scheduler = None,
     data_dir: o.DataFolder = None,
 ) -> None:
-    """Compute the planned runs that the store lacks, filling all cells evenly."""
+    """Compute the planned runs that the store lacks, the most useful first."""
     from ..audit.plan import planned_jobs
     from ..experiments.evidence import audit_studies
     from ..experiments.runner import Resources, complete

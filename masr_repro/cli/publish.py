@@ -1,11 +1,14 @@
-"""`nox -s publish`: rewrite a checkout's tables/ from the runs in tables/runs/."""
+"""`nox -s publish`: rewrite a checkout's tables/, and its README's findings, from tables/runs/."""
 
+import re
 import sys
 from pathlib import Path
+from textwrap import fill
 
 from ..audit.evidence import Evidence
 from ..audit.paper import Paper
 from ..audit.scout_table import write_scout_page
+from ..files.writing import write_text
 from . import main
 from .options import open_store
 
@@ -14,6 +17,7 @@ RUNS = TABLES / "runs"
 COMMANDS = (("table", "all", "--no-check"), ("readings", "--no-runs"), ("audit",), ("figures",))
 #: The commands write a table's formats side by side. The published folder sorts them.
 FOLDERS = {".csv": "csv", ".tex": "latex"}
+_FINDINGS = re.compile(r"(^## Findings\n(?:(?!- ).*\n)*)((?:(?:- |  ).*\n)+)", re.MULTILINE)
 
 
 def publish() -> int:
@@ -25,7 +29,17 @@ def publish() -> int:
         for path in [path for path in TABLES.iterdir() if path.suffix in FOLDERS]:
             (TABLES / FOLDERS[path.suffix]).mkdir(exist_ok=True)
             path.replace(TABLES / FOLDERS[path.suffix] / path.name)
+    readme = TABLES.parent / "README.md"
+    audit = (TABLES / "audit.md").read_text("utf-8")
+    write_text(readme, with_findings(readme.read_text("utf-8"), audit))
     return 0
+
+
+def with_findings(readme: str, audit: str) -> str:
+    """Put the list under the audit's "Findings" in the place of the README's."""
+    findings = _FINDINGS.findall(audit)[0][1].splitlines()
+    wrapped = (fill(each, 112, subsequent_indent="  ", break_on_hyphens=False) for each in findings)
+    return _FINDINGS.sub(lambda found: found[1] + "\n".join(wrapped) + "\n", readme, count=1)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..masr.variants import REVISIONS
+from ..problems.smmop import SMMOPS
 from .jobs import Cell
 from .paper import STATED, Instance
 from .studies import CHOSEN, TUNING_SMMOPS, Study
@@ -18,6 +20,7 @@ _COMPONENTS: dict[str, dict[str, object]] = {
     "no pairing": {"pairing": "none"},
     "the original values kept": {"write_back": False},
     "an untrained network": {"epochs": 0},
+    "a network that learns more": {"epochs": 5, "scaled_network": False},
 }
 
 
@@ -46,6 +49,11 @@ def trials() -> list[Trial]:
     # Without its three components, MASR-MMEA is MP-MMEA with the real value 1 for binary variables.
     bare = {"dual_operator": False, "affinity": False, "mlp_stage": False, "period": 50}
     networks = [Instance.of(f"CD{number}") for number in (1, 2, 3)]
+    smmops = [Instance.of(name) for name in SMMOPS]
+
+    def departed(name: str, **settings: object) -> dict[tuple[str, Instance], Cell]:
+        return {(name, row): Cell.of(name, row, **settings) for row in smmops}
+
     return [
         Trial(
             "fewer Pareto sets",
@@ -72,6 +80,25 @@ def trials() -> list[Trial]:
             "a real value of 1 behind each binary variable, where PlatEMO's MP-MMEA has a random "
             "one that may round to 0",
             {("MP-MMEA", row): Cell.of("MASR-MMEA-safe", row, **bare) for row in networks},
+            5,
+        ),
+        Trial(
+            "a network that does not learn",
+            "an untrained network, as the code of the paper's reference 51 has it",
+            departed("MASR-MMEA-1", epochs=0),
+            5,
+        ),
+        Trial(
+            "neither learning nor pairing",
+            "an untrained network, and real vectors that are normalised but stay with their masks",
+            departed("MASR-MMEA-1", epochs=0, pairing="none"),
+            5,
+        ),
+        Trial(
+            "the network on the masks",
+            "the settings of our revision 3, which depart from the text: above all, the network "
+            "steers the masks and leaves the values alone",
+            departed("MASR-MMEA", **REVISIONS[3]),
             5,
         ),
     ]

@@ -1,4 +1,7 @@
-"""Readings of MASR-MMEA drawn at random from those that the paper's prose allows."""
+"""Readings of MASR-MMEA drawn at random from those that the paper's text allows.
+
+One choice departs from the text: an untrained network, which is what its ancestor's code gives.
+"""
 
 from ..core.stream import Stream
 from .jobs import Cell
@@ -7,28 +10,28 @@ from .studies import ABLATIONS, FIRST_SEED, Study, fitting_instances
 COUNT = 60
 _DRAW_SEED = 616  # the paper's article number
 
-#: Each point that the prose leaves open, with the values that are drawn for it.
+#: Each point that the text leaves open, with the values that are drawn for it.
 OPEN_POINTS: dict[str, tuple[object, ...]] = {
     "rate": (0.5, 0.6, 0.7, 0.8),  # the paper gives it only for its real-world problems
     "threshold": ("linear", "power"),
     "share_of": ("population", "subpopulation"),
     "normalise": ("rows", "columns", "matrix"),
-    "write_back": (True, False),
     "ridge": (1e-6, 1e-2),
-    "gdv_steers": ("masks", "guide", "values"),
+    "gdv_steers": ("both", "values"),
+    "network_sees": ("solutions", "reals"),
     "gdv_chance": ("rising", "falling"),
-    "epochs": (1, 5, 20),
+    "epochs": (0, 1, 5),
     "gradient": ("mean", "sum"),
     "scaled_network": (False, True),
     "excess": ("whole", "any"),
     "demotion": ("last", "front"),
     "gamma": (0.5, 1.0, 2.0),
     "scale": (0.25, 1.0, 4.0),
-    "mask_index": ("split", "top", "all"),
-    "tournament": ("guided", "prose"),
+    "mask_index": ("random", "top"),
+    "mutants": ("half", "all"),
     "substages": ("share", "ratio"),
-    "compare_with": ("sparsity", "avgs"),
-    "alpha": (0.1, 0.5),
+    "round_substages": ("up", "down"),
+    "alpha": (0.5, 15.0),
     "acc_falls": ("below", "above"),
 }
 

@@ -15,25 +15,24 @@ TUNING_BINARY = ("CN1", "CD1", "IS1")
 ABLATIONS = tuple(f"MASR-MMEA{suffix}" for suffix in ("", "-1", "-2", "-3"))
 CHOSEN = "the chosen reading"
 
-#: The settings that give MASR-MMEA's revision 2.
-REVISION_2: dict[str, object] = {
-    "gdv_steers": "values",
-    "gdv_chance": "falling",
-    "epochs": 20,
-    "gradient": "mean",
-    "excess": "any",
-}
-#: The nearest rivals of the chosen reading. The first two are also tried at D = 500.
-ALTERNATIVES: tuple[dict[str, object], ...] = (
-    {"gdv_steers": "guide"},
-    {"gdv_chance": "falling"},
-    {"gdv_steers": "values"},
-    {"excess": "any"},
-    {"epochs": 20, "gradient": "mean"},
-    {"rate": 0.6},
-    {"tournament": "prose"},
-    {"normalise": "columns"},
+#: The nearest rivals of the chosen reading in stage one. The first is also tried at D = 500.
+STAGE_ONE = (
+    "share_of=population",
+    "round_substages=down",
+    "substages=ratio",
+    "normalise=columns",
+    "crossover=union",
 )
+STAGE_TWO = (
+    "gdv_chance=falling",
+    "scaled_network=false",
+    "epochs=5",
+    "epochs=5 scaled_network=false",
+    "excess=any",
+)
+#: Changes that contradict the text, and so were not open to choice.
+DEPARTURES_ONE = ("mutants=all", "tournament=guided", "acc_from=last")
+DEPARTURES_TWO = ("epochs=0", "gdv_steers=masks")
 
 
 @dataclass(frozen=True)
@@ -51,33 +50,29 @@ class Study:
         return [Job(cell, seed) for seed in seeds for cell in cells]
 
 
-def _masr(
-    variants: dict[str, dict[str, object]], instances: list[Instance]
-) -> dict[str, list[Cell]]:
-    return {
-        label: [Cell.of("MASR-MMEA", instance, **settings) for instance in instances]
-        for label, settings in variants.items()
-    }
-
-
-def _labelled(alternatives: tuple[dict[str, object], ...]) -> dict[str, dict[str, object]]:
-    named = {" ".join(f"{k}={v}" for k, v in each.items()): each for each in alternatives}
-    return {CHOSEN: {}, **named}
-
-
 def fitting_instances(dim: int = 100) -> list[Instance]:
     """Return the SMMOPs on which the reading was chosen."""
     return [Instance.of(problem, dim) for problem in TUNING_SMMOPS]
 
 
 def reading_studies() -> dict[str, Study]:
-    """Return the chosen reading beside its rivals and its ablations."""
-    rivals = _labelled(ALTERNATIVES) | {"revision 2": REVISION_2}
-    ablations = {name: [Cell.of(name, i) for i in fitting_instances()] for name in ABLATIONS}
-    binary = [Instance.of(problem) for problem in TUNING_BINARY]
+    """Return the chosen reading beside its rivals, each stage on the ablation that isolates it."""
+    rows, binary = fitting_instances(), [Instance.of(problem) for problem in TUNING_BINARY]
     return {
-        "alternatives": Study(_masr(rivals, fitting_instances()), 3),
-        "wide": Study(_masr(_labelled(ALTERNATIVES[:2]), fitting_instances(500)), 2),
-        "ablations": Study(ablations, 3),
-        "binary": Study(_masr(_labelled(({"binary_mutation": True},)), binary), 3),
+        "stage one": _study("MASR-MMEA-3", STAGE_ONE + DEPARTURES_ONE, rows, 3),
+        "wide": _study("MASR-MMEA-3", STAGE_ONE[:1], fitting_instances(500), 1),
+        "stage two": _study("MASR-MMEA-1", STAGE_TWO + DEPARTURES_TWO, rows, 3),
+        "whole": _study("MASR-MMEA", STAGE_ONE[:1] + STAGE_TWO[:2], rows, 3),
+        "binary": _study("MASR-MMEA", ("binary_mutation=true",), binary, 3),
     }
+
+
+def _study(name: str, changes: tuple[str, ...], rows: list[Instance], runs: int) -> Study:
+    variants = {CHOSEN: {}} | {
+        change: dict(each.split("=") for each in change.split()) for change in changes
+    }
+    cells = {
+        label: [Cell.of(name, row, **settings) for row in rows]
+        for label, settings in variants.items()
+    }
+    return Study(cells, runs)

@@ -19,17 +19,15 @@ def finding(evidence: Evidence) -> Finding | None:
     """Group the misses by cause, and show each trial in full."""
     found = causes(evidence)
     missed = [evidence.judged[printed] for printed in found]
-    if not (rivals := [c for c in missed if evidence.paper.is_rival(c.printed.algorithm)]):
+    if not missed:
         return None
-    counts = Counter(found[cell.printed].name for cell in rivals)
-    del counts[UNEXPLAINED]
-    left = [str(cell) for cell in rivals if found[cell.printed].name == UNEXPLAINED]
-    known = listing(f"{name} ({count})" for name, count in counts.most_common())
-    headline = (
-        f"Among the rivals' {counted(len(rivals), 'cell')} that we do not reproduce, "
-        + (f"the evidence points to {known}, and " if counts else "")
-        + f"{len(left) or 'none'} {'is' if len(left) < 2 else 'are'} not explained."
+    sides = grouped(missed, lambda cell: evidence.paper.is_rival(cell.printed.algorithm))
+    headline = " ".join(
+        _summary(whose, Counter(found[cell.printed].name for cell in sides[rival]))
+        for rival, whose in ((True, "the rivals'"), (False, "the method's and its ablations'"))
+        if rival in sides
     )
+    left = [str(cell) for cell in sides.get(True, []) if found[cell.printed].name == UNEXPLAINED]
     groups = grouped(missed, lambda cell: found[cell.printed].name)
     rows = [
         [cause, algorithm, len(group), listing(cell.printed.table for cell in group)]
@@ -49,6 +47,16 @@ def finding(evidence: Evidence) -> Finding | None:
     for trial, samples in trial_runs(evidence):
         blocks += _trial(evidence, trial, samples)
     return Finding("Why cells are not reproduced", Basis.RUNS, headline, blocks)
+
+
+def _summary(whose: str, counts: Counter[str]) -> str:
+    total, left = counts.total(), counts.pop(UNEXPLAINED, 0)
+    known = listing(f"{name} ({count})" for name, count in counts.most_common())
+    return (
+        f"Among {whose} {counted(total, 'cell')} that we do not reproduce, "
+        + (f"the evidence points to {known}, and " if counts else "")
+        + f"{left or 'none'} {'is' if left < 2 else 'are'} not explained."
+    )
 
 
 def _trial(evidence: Evidence, trial: Trial, samples: dict[Printed, Summary]) -> list[Block]:

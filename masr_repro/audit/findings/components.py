@@ -29,14 +29,16 @@ def finding(evidence: Evidence) -> Finding | None:
             unclear.append(label)
     if not rows:
         return None
-    clauses = [f"is {listing(changed)}"] * bool(changed)
-    clauses += [f"shows no clear change with {' or with '.join(unclear)}"] * bool(unclear)
+    clauses = [f"is {listing(changed)}"] if changed else []
+    if unclear:
+        clauses.append(f"shows no clear change with {' or with '.join(unclear)}")
     headline = f"With one step changed, {evidence.paper.method}'s IGDX {', and '.join(clauses)}."
     text = (
         f"Each cell is a multiple of the chosen reading's score over {listing(TUNING_SMMOPS)} at "
         "D = 100, with its 95% interval; below 1 is better. Algorithm 3 normalises the real "
         "values, pairs solutions and writes the normalised values back. *Random pairing* and *no "
-        "pairing* change the second step alone, and *the original values kept* the third. A "
+        "pairing* change the second step alone, and *the original values kept* the third. *A "
+        "network that learns more* takes five steps in place of one, on unscaled values. A "
         "change is clear where its interval excludes 1."
     )
     table = Table(["With", "IGDX", "IGDX, true sets", "IGD", "Runs a cell"], rows)

@@ -13,7 +13,7 @@ def finding(evidence: Evidence) -> Finding | None:
         return None
     headline = (
         f"The paper disagrees with itself or its data in {counted(len(kinds), 'way')}"
-        f"{', among them' if len(kinds) > _NAMED else ':'} {listing(list(kinds)[:_NAMED])}."
+        f"{'. Among them are' if len(kinds) > _NAMED else ':'} {listing(list(kinds)[:_NAMED])}."
     )
     blocks: list[Block] = []
     for number, (kind, cases) in enumerate(kinds.items(), 1):

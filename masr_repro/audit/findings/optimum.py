@@ -28,16 +28,15 @@ def finding(evidence: Evidence) -> Finding | None:
     moved = factors(evidence, method)
     if not ((before := moved.pop(usual, None)) and moved):
         return None
-    opening = f"Our version of {method}"
+    opening = f"We moved the benchmark's optimum, to see what that does to {method}."
     if before.side < 0 and any(after.side > 0 for after in moved.values()):
-        opening = f"{method}'s lead depends on where the benchmark puts the optimum: our version"
+        opening = f"{method}'s lead depends on where the benchmark puts the optimum."
     elif before.side < 0 and all(after.side < 0 for after in moved.values()):
-        opening = f"{method}'s lead survives a move of the benchmark's optimum: our version"
+        opening = f"{method}'s lead survives a move of the benchmark's optimum."
     afters = listing(f"{after} at {label}" for label, after in moved.items())
     headline = (
-        f"{opening} ends {before.times} as far from the optimal solutions as its forerunner "
-        f"{CONTROL}, and moving the variables' optimal value away from {usual} makes that factor "
-        f"{afters}."
+        f"{opening} At {usual}, our version ends {before.times} as far from the optimal solutions "
+        f"as its forerunner {CONTROL}. With the optimal value moved, that factor is {afters}."
     )
     rows = []
     for name in MOVED_ALGORITHMS[1:]:

@@ -47,7 +47,8 @@ def finding(evidence: Evidence) -> Finding | None:
     )
     method = (
         f"Each reading draws all {len(OPEN_POINTS)} [open points](../docs/method.md) "
-        "independently, with equal chances. It runs once, with its own seed, on "
+        "independently, with equal chances. One choice, an untrained network, departs from the "
+        "text. It runs once, with its own seed, on "
         f"{listing(TUNING_SMMOPS)} at D = 100, and so does each of its three ablations. Scores are "
         "geometric means of IGDX over those problems; a rival's is over its runs in Table 1. A "
         "component helps where the ablation without it scores worse. The last claim is tried on "

@@ -18,11 +18,13 @@ def finding(evidence: Evidence) -> Finding | None:
         return None
     own = not any(paper.is_rival(cell.printed.algorithm) for cell in below)
     headline = (
-        "The paper's main score is a distance to reference points that are not the optimal "
-        f"solutions, and in {counted(len(below), 'printed result')}"
-        f"{f', all for {paper.method} or its variants,' if own else ''} it is better than "
-        "the optimal solutions themselves would score."
+        "The paper's main score measures the distance to the wrong points. The benchmark's optimal "
+        "solutions have the value π/3, about 1.047, in the variables that they use. The score's "
+        f"reference points have 1 there. In {counted(len(below), 'printed result')}, the score is "
+        "better than the optimal solutions themselves would get."
     )
+    if own:
+        headline += f" All of those are for {paper.method} or its variants."
     floors = {c.printed.instance.dim: score_of_optimum(c.printed.instance) for c in cells}
     groups = grouped(
         below, lambda c: (c.printed.table, c.printed.algorithm, c.printed.instance.dim)

@@ -18,17 +18,14 @@ def finding(evidence: Evidence) -> Finding | None:
     named, run = ({c.printed.algorithm for c in group} for group in (cells, ran))
     why = Counter(causes(evidence)[cell.printed].name for cell in ran if cell.missed)
     headline = (
-        f"We ran {len(run)} of the paper's {len(named)} rival algorithms "
-        f"{span(cell.ours.runs for cell in ran)} times on each problem, and "
-        f"reproduce {share((not cell.missed for cell in ran), 'printed results')} to within "
-        f"chance or {TOLERANCE:.0%}"
+        f"We ran {len(run)} of the paper's {len(named)} rival algorithms, "
+        f"{span(cell.ours.runs for cell in ran)} times on each problem. A printed result counts "
+        f"as reproduced if our mean is within chance of it, or within {TOLERANCE:.0%}. By that "
+        f"rule we reproduce {share((not cell.missed for cell in ran), 'results')}"
     )
     if missed := why.total():
         explained = missed - why[UNEXPLAINED] - why[UNDECIDED]
-        headline += (
-            f"; of the other {missed}, we have evidence of a cause for {explained or 'none'}"
-        )
-        headline += f" and too few runs to judge {why[UNDECIDED]}" * bool(why[UNDECIDED])
+        headline += f". For {explained or 'none'} of the other {missed} we have evidence of a cause"
     unexchanged = [not cell.missed for cell in ran if cell.printed not in exchanged_cells(evidence)]
     notes = ["[The parity tests](../docs/parity.md) say how each was checked against its original."]
     if aside := len(ran) - len(unexchanged):

@@ -45,7 +45,7 @@ function refresh() {
     if (open.length) enterAt(open.includes(chosen) ? chosen : open[0]);
   }
   one("#shown").textContent =
-    `${buttons.filter((button) => !button.disabled).length} of ${buttons.length} cells match.` +
+    `Showing ${buttons.filter((button) => !button.disabled).length} of ${buttons.length} cells.` +
     (filters.trueSets.checked
       ? " The IGDX tables now show our means, with the best of each row filled in."
       : "");
