@@ -30,6 +30,8 @@ def finding(evidence: Evidence) -> Finding | None:
     )
     if held_out:
         headline += f", and {_reproduced(held_out)} of those that we did not tune it on"
+    if weak_passes := sum(bool(cell.weakness) for cell in ran if not cell.missed):
+        headline += f". Few runs or wide scatter make {weak_passes} of these passes weak evidence"
     headline += f". Within a factor of 2 are {_near(ran)}, against {_near(rivals)} for the rivals."
     ranking, order = ablations(evidence)
     groups = {label: _ran(evidence, tables) for label, tables in _GROUPS.items()}
