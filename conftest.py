@@ -29,6 +29,13 @@ def pytest_addoption(parser):
         help="change last bits in Octave's maths, to rehearse a comparison with MATLAB",
     )
     parser.addoption("--report", type=Path, help="end with a parity report, and save it here")
+    parser.addoption(
+        "--authors-size",
+        choices=["small", "paper"],
+        default="small",
+        help="the size at which MASR_AUTHORS_HOME is compared with ours",
+    )
+    parser.addoption("--authors-runs", type=int, default=8, help="the seeds of that comparison")
 
 
 def pytest_configure(config):
@@ -38,6 +45,8 @@ def pytest_configure(config):
     present = (source for source in interpreters.LIVE if not interpreters.why_missing(source))
     source = config.option.oracle = asked or next(present, "fixtures")
     writes, other_rounding = config.option.write_fixtures, config.option.other_rounding
+    if config.option.authors_runs < 1:
+        raise pytest.UsageError("--authors-runs must be at least 1.")
     if writes and source == "fixtures":
         raise pytest.UsageError("Fixtures come from MATLAB or Octave, with PLATEMO_HOME set.")
     if other_rounding and (writes or source != "octave"):

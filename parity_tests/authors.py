@@ -3,28 +3,24 @@
 We assume only a subclass of PlatEMO's ALGORITHM, with MASR in its name or alone of its kind.
 """
 
-import re
 from pathlib import Path
 
 import numpy as np
-from scipy.stats import mannwhitneyu
 
 import masr_repro as mr
-from masr_repro.metrics.distances import distance_to_sets
+from masr_repro.platemo.folders import algorithm_classes
+from masr_repro.registry import load_algorithm
+from masr_repro.report.statistics import rank_sum_p
 
-from . import interpreters
-from . import support as s
-from .oracle import Suite
+from .departures import Record, best_reading, first_departure
 
-SEEDS = range(1, 9)
-_SAME = "the same trajectory, bit for bit", "the same trajectory, within rounding"
+#: D, N and the budget, on SMMOP1 with four sets.
+SIZES = {"small": (40, 24, 1200), "paper": (100, 400, 250_000)}
 
 
 def find_algorithm(home):
     """Return the file that defines the algorithm class."""
-    pattern = re.compile(r"^\s*classdef\b[^\n%]*<\s*ALGORITHM\b", re.MULTILINE)
-    files = sorted(Path(home).resolve().rglob("*.m"))
-    classes = [path for path in files if pattern.search(path.read_text("utf-8-sig", "replace"))]
+    classes = algorithm_classes(Path(home).expanduser().resolve())
     named = [path for path in classes if "masr" in path.stem.lower()]
     if not named and len(classes) != 1:
         found = ", ".join(path.stem for path in classes[:10]) or "none"
@@ -35,41 +31,39 @@ def find_algorithm(home):
     return min(named or classes, key=lambda path: len(path.stem))  # ablations have longer names
 
 
-def compare(source, home, seeds=SEEDS):
-    """Run both on small seeded cases. Return a report, and how many runs were the same."""
-    file = find_algorithm(home)
-    suite, problem = Suite("authors"), s.smmop(1, 20, 4, pop=24, budget=900)
-    request = {"algorithm": file.stem, "parameters": [], "record": 1}
-    for seed in seeds:
-        suite.case(f"seed {seed}", "run", seed, **request, **problem)
-    helpers = sorted({path.parent for path in file.parent.rglob("*.m")} - {file.parent})
-    helpers = [folder for folder in helpers if not re.search(r"[@+]|private", folder.name)]
-    folders = [*interpreters.algorithm_folders("MP-MMEA"), *helpers, file.parent]
-    interpreter, replies = interpreters.ask(source, folders, [case.request for case in suite.cases])
-    lines = [f"{file.stem} under {interpreter}, on SMMOP1 with D = 20, N = 24 and 900 evaluations:"]
-    ours, theirs, identical = [], [], 0
-    for case, reply in zip(suite.cases, replies, strict=True):
-        if "failure" in reply:
-            raise RuntimeError(f"{file.stem} stopped on {case.name}: {reply['failure'][0]}")
-        result = s.traced_run(case, mr.MASRMMEA(), s.problem_of(case))[0]
-        verdict = _verdict(case, reply)
-        identical += verdict in _SAME
-        lines.append(f"  {case.name}: {verdict}")
-        ours.append(result.metrics["igdx"])
-        theirs.append(distance_to_sets(reply["decs"], result.problem.reference_sets()))
-    lines.append(
-        f"  IGDX over {len(ours)} runs: {np.mean(theirs):.3g} there, {np.mean(ours):.3g} here; "
-        f"rank-sum p = {mannwhitneyu(ours, theirs).pvalue:.3g}"
+def load(home):
+    """Return their class as an algorithm. Without PlatEMO or an interpreter, that is an error."""
+    return load_algorithm(f"platemo:{find_algorithm(home)}")
+
+
+def compare(theirs, size, runs):
+    """Yield the lines of a report on the seeds from 1 to `runs`."""
+    (dim, pop_size, budget), ours, scores = SIZES[size], mr.MASRMMEA(), []
+    problem = mr.SMMOP(1, dim=dim, sets=4)
+    yield (
+        f"{theirs.name} under {vars(theirs).get('interpreter', 'Python')}, against revision "
+        f"{ours.revision} of ours, on SMMOP1 with D = {dim}, N = {pop_size} and {budget:,} "
+        "evaluations:"
     )
-    return lines, identical
-
-
-def _verdict(case, reply):
-    for follow, same in enumerate(_SAME):
-        try:
-            s.compare_run(case, mr.MASRMMEA(), s.problem_of(case), reply, follow=follow)
-        except AssertionError as error:
-            difference = str(error).strip().partition("\n")[0]
+    for seed in range(1, runs + 1):
+        record = Record(theirs, problem, pop_size, budget, seed)
+        own = mr.minimize(problem, ours, pop_size=pop_size, max_evaluations=budget, seed=seed)
+        scores.append([result.metrics["igdx"] for result in (record.result, own)])
+        if departure := first_departure(record, ours):
+            yield f"- seed {seed}: {departure}. {_reading(record, ours)}"
         else:
-            return same
-    return difference
+            exact = np.array_equal(own.decs, record.result.decs)
+            yield f"- seed {seed}: the same run, {'bit for bit' if exact else 'within rounding'}."
+    there, here = zip(*scores, strict=True)
+    yield (
+        f"Mean IGDX (n = {runs}): {np.mean(there):.3g} there and {np.mean(here):.3g} here; "
+        f"rank-sum p = {rank_sum_p(there, here):.3g}."
+    )
+
+
+def _reading(record, ours):
+    changes, departure = best_reading(record, ours)
+    if not changes:
+        return "None of our other readings agrees for longer."
+    listed = " ".join(f"{name}={value}" for name, value in changes.items())
+    return f"With {listed}, {departure or 'the whole run matches'}."

@@ -23,10 +23,12 @@ class Report:
     def __init__(self, oracle, path):
         self._oracle, self._path = oracle, path
         self._counts, self._reasons = defaultdict(Counter), {FAILED: [], SKIPPED: []}
+        self._sections = {}  # the lines that tests record under a title
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(self, item, call):
         outcome = yield
+        self._sections.update(item.user_properties)
         case = item.callspec.params.get("case") if hasattr(item, "callspec") else None
         suite = getattr(case, "suite", None)
         if suite and not suite.other_rounding and (call.when == "call" or not outcome.passed):
@@ -60,6 +62,14 @@ class Report:
         }
         for label, fact in (self._oracle.describe() | facts).items():
             yield textwrap.fill(f"{label + ':':12}{fact}", 80, subsequent_indent=" " * 12)
+        for title, lines in self._sections.items():
+            yield f"\n{title}:"
+            for line in lines:
+                yield textwrap.fill(line, 80, subsequent_indent="  " if line[0] == "-" else "")
+        if self._counts:
+            yield from self._cases()
+
+    def _cases(self):
         yield f"\n{'Cases':30}" + "".join(f"{verdict:>{len(verdict) + 3}}" for verdict in VERDICTS)
         for name, counts in [*self._counts.items(), ("all", sum(self._counts.values(), Counter()))]:
             yield (
