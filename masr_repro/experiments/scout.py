@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from statistics import median
 
 from ..problems.planted import FAMILIES
 from ..problems.real_world import REAL_WORLD
@@ -9,6 +10,7 @@ from ..problems.smmop import SMMOPS
 from .evidence import TARGETS
 from .jobs import Cell, Job
 from .paper import Instance
+from .store import Store
 
 SCOUT = "Scout"
 #: The subfolder of a store for the runs on anything but the paper's instances.
@@ -27,6 +29,19 @@ MOVED_DIMS = (100, 500)
 TUNING_BINARY = ("CN1", "CD1")
 #: What the budget is divided by.
 CUTS = (10, 50)
+#: The outside problems, which `benchmarks/outside.py` defines and runs, in two halves.
+TUNING = (
+    *("SMOP1", "SMOP3", "SMOP5", "SMOP7", "MMF1", "MMF3", "MMF5", "MMF7", "Omni-test"),
+    *("ZDT3", "DTLZ2", "WFG4", "TNK", "Welded beam", "MW3", "Rosenbrock", "G7", "Pressure vessel"),
+    *("Knapsack", "Sparse knapsacks", "Pattern mining", "Signal", "Noisy sphere", "Noisy SMOP1"),
+)
+HELD_OUT = (
+    *("SMOP2", "SMOP4", "SMOP6", "SMOP8", "MMF2", "MMF4", "MMF6", "MMF8"),
+    *("ZDT6", "DTLZ4", "WFG7", "OSY", "Car side", "CTP2", "Schwefel", "G9", "Mixed G1"),
+    *("Clutch", "Two knapsacks", "Next release", "Portfolio", "Noisy Himmelblau", "Noisy DTLZ2"),
+)
+#: The score of one objective: how far the value is above the least that is known.
+GAP = "gap (min)"
 
 
 def smmops(dim: int = 100, sets: int = 4) -> list[Instance]:
@@ -52,6 +67,25 @@ def real_world() -> list[Instance]:
 def cut(instances: list[Instance], divisor: int) -> list[Instance]:
     """Return instances with a part of their budget."""
     return [replace(each, max_evaluations=each.max_evaluations // divisor) for each in instances]
+
+
+def outside_runs(store: Store, problem: str) -> tuple[str, dict[str, list[float]]]:
+    """Return an outside problem's metric, and the scores of each algorithm's latest revision.
+
+    A run that found nothing feasible has the worst score that there is.
+    """
+    setups = sorted((s for s in store.setups() if s.problem == problem), key=lambda s: s.revision)
+    runs = {setup.algorithm: store.runs(setup).values() for setup in setups}
+    metric = next((key for rows in runs.values() for row in rows for key in row.scores), "")
+    worst = 0.0 if metric == "hv" else math.inf
+    return metric, {n: [row.scores.get(metric, worst) for row in rows] for n, rows in runs.items()}
+
+
+def rivals_by_rank(store: Store, problem: str) -> list[str]:
+    """Return Scout's rivals on an outside problem, the best median first."""
+    metric, runs = outside_runs(store, problem)
+    rivals = sorted(runs.keys() - {SCOUT})
+    return sorted(rivals, key=lambda name: median(runs[name]), reverse=metric == "hv")
 
 
 def scout_jobs() -> dict[str, list[Job]]:
