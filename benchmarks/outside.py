@@ -5,6 +5,8 @@ PlatEMO formulates them, with data from our own random numbers. `experiments/sco
 half served for tuning.
 """
 
+import re
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
@@ -20,7 +22,6 @@ from masr_repro.experiments.paper import Instance
 from masr_repro.experiments.rows import Row
 from masr_repro.experiments.store import Store, shipped_folder
 from masr_repro.metrics.metric import best_rows
-from masr_repro.optimize import prepare, search
 from masr_repro.problems.adapters import as_problem
 from masr_repro.problems.lattices import simplex_points
 from masr_repro.registry import ALGORITHMS, load_algorithm, suites
@@ -29,7 +30,7 @@ from .searches import Rows
 
 #: Every rival has a few runs, and the two that then lead have as many as Scout.
 _FIRST_RUNS, _LEADERS = 2, 2
-_RIVALS = [name for name in ALGORITHMS if name != plan.SCOUT and not name[-1].isdigit()]
+_RIVALS = [name for name in ALGORITHMS if not re.fullmatch(r"Scout|MASR-MMEA(-\d)?", name)]
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,10 @@ class Case:
                 lower=problem.lower,
                 upper=problem.upper,
             )
-        run = prepare(problem, algorithm, self.pop_size, self.evaluations, seed)
-        return search(problem, algorithm, run)
+        sizes = {"pop_size": self.pop_size, "max_evaluations": self.evaluations}
+        failing = "raise" if problem.is_trusted else "penalise"  # CTP2 has no value at 0
+        with warnings.catch_warnings(action="ignore"):
+            return mr.minimize(problem, algorithm, seed=seed, on_failure=failing, **sizes)
 
     def scores(self, result: mr.Result) -> dict[str, float]:
         """Score what a result reports as its best. Nothing feasible gives no score."""

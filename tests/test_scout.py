@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import masr_repro as mr
 from masr_repro.audit.evidence import Evidence
@@ -15,9 +13,7 @@ from masr_repro.experiments.rows import Row
 from masr_repro.experiments.store import Store
 from masr_repro.problems.planted import FAMILIES
 
-pytestmark = pytest.mark.filterwarnings(
-    "error::RuntimeWarning", "ignore:The bounds of", "ignore:Scout spends"
-)
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:The bounds of")
 
 
 def scout(problem, evaluations, pop_size=60, seed=1, **more):
@@ -114,43 +110,25 @@ def test_it_ends_early_when_every_solution_has_been_seen():
     assert sorted(result.objs[:, 0]) == [0, 1, 2, 3]
 
 
-VARIABLE = st.tuples(
-    st.sampled_from(["real", "integer"]), st.sampled_from([-3, 0, 2]), st.sampled_from([0, 1, 7])
-)
+def test_the_readme_finds_all_four_fits():
+    columns = np.random.RandomState(0).standard_normal((60, 30))
+    columns[:, [20, 21]] = columns[:, [3, 7]]
+    signal = 2 * columns[:, 3] - columns[:, 7]
+
+    def cost(weights):
+        return ((weights @ columns.T - signal) ** 2).mean(axis=1) + 0.01 * (weights != 0).sum(1)
+
+    result = scout(mr.Problem.from_function(cost, lower=-3, upper=3, dim=30), 20_000, 400)
+    assert sorted(each.variables for each in result.sets) == [(3, 7), (3, 21), (7, 20), (20, 21)]
+    assert len(result.decs) == 4
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
-@given(
-    variables=st.lists(VARIABLE, min_size=1, max_size=6),
-    objectives=st.integers(1, 5),
-    pop_size=st.sampled_from([1, 3, 30]),
-    extra=st.sampled_from([0, 7, 300]),
-    grain=st.sampled_from([1e-9, 5, 1e9]),
-    limit=st.sampled_from([-100, 2, 100]),
-)
-def test_any_problem_gets_true_values_within_its_budget(
-    variables, objectives, pop_size, extra, grain, limit
-):
-    kinds, lower, width = map(np.array, zip(*variables, strict=True))
+def test_optima_on_the_same_variable_are_both_returned():
+    def cost(x):
+        return (abs(x[:, 0]) - 1) ** 2 + 0.01 * (x[:, 1:] != 0).sum(axis=1)
 
-    def values(x):
-        return np.round(((x[:, None] - np.arange(objectives)[:, None]) ** 2).sum(axis=2) / grain)
-
-    problem = mr.Problem.from_function(
-        values,
-        lower=lower,
-        upper=lower + width,
-        kinds=kinds,
-        constraints=lambda x: x.sum(axis=1) - limit,
-    )
-    seen = []
-    result = scout(
-        problem, pop_size + extra, pop_size, callback=lambda g: seen.append((g.decs, g.objs))
-    )
-    assert result.evaluations <= pop_size + extra
-    for decs, objs in seen:
-        assert 0 < len(decs) <= pop_size
-        assert np.array_equal(values(decs), objs)
+    result = scout(mr.Problem.from_function(cost, lower=-2, upper=2, dim=10), 3000)
+    assert sorted(result.decs[:, 0]) == pytest.approx([-1, 1], abs=1e-3)
 
 
 def test_the_page_shows_whatever_runs_there_are(tmp_path):

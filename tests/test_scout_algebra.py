@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy.optimize import nnls
 
-from masr_repro.scout.algebra import nonnegative_minimum, product, solved, spectrum
+from masr_repro.scout.newton import Couplings, nonnegative_minimum, product, solved
 
 SIZES = [1, 2, 3, 7, 40]
 
@@ -27,12 +27,10 @@ def test_products_and_solutions(size):
 
 
 @pytest.mark.parametrize("size", SIZES)
-def test_the_spectrum_of_indefinite_singular_and_zero_matrices(size):
+def test_couplings_are_definite_whatever_was_measured(size):
     square = normal(size, size)
     for matrix in (square + square.T, np.ones((size, size)), np.zeros((size, size))):
-        values, axes = spectrum(matrix)
-        assert np.sort(values) == pytest.approx(np.linalg.eigvalsh(matrix), abs=1e-11)
-        assert axes.T * values @ axes == pytest.approx(matrix, abs=1e-11)
+        assert np.linalg.eigvalsh(Couplings.of(np.arange(size), matrix).matrix).min() > 0
 
 
 @pytest.mark.parametrize("size", SIZES)

@@ -17,10 +17,11 @@ def warn_of_bounds(problem: Problem, algorithm: Algorithm) -> None:
     if confines and not unit and not problem.from_paper:
         warnings.warn(
             f"{algorithm.name} pushes real values into [0, 1], whatever the bounds. "
-            "Use MASR-MMEA-safe on this problem.",
+            "Use Scout or MASR-MMEA-safe on this problem.",
             stacklevel=3,
         )
-    if len(never_zero := np.flatnonzero((problem.lower > 0) | (problem.upper < 0))):
+    never_zero = np.flatnonzero((problem.lower > 0) | (problem.upper < 0))
+    if len(never_zero) and not problem.is_trusted:
         warnings.warn(
             f"The bounds of {len(never_zero)} of the variables exclude zero (the first is variable "
             f"{never_zero[0]}). Such a variable is 'off' at its bound nearest to zero.",

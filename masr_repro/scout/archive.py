@@ -1,137 +1,304 @@
-"""The best solutions of a discrete problem: its front, with the solutions that tie on it."""
+"""The bounded archive that sees every evaluation: the front, and the best of each niche.
+
+A member is one row of a table. Its first columns are named below, and its objectives, variables
+and constraints follow them.
+"""
 
 import numpy as np
 
-from ..core.arrays import Bools, Floats, Ints
-from ..core.jit import kernel
+from ..core.arrays import Floats, Ints
+from ..core.errors import FAILED
+from ..core.jit import inlined_kernel, kernel
 from ..core.population import Population
-from .aims import Aim
-from .spacing import farthest, places
+from .scalarisation import STEEPEST, TIE, Aim
 
-_ROUNDING = 1e-12  # objectives tie if they differ by less than this share
+#: LAG is the distance behind the front, and GAP that to the nearest member when last measured.
+#: CHILDREN and REFINED count what the member has been used for.
+VIOLATION, PRICE, USED, LAG, GAP, CHILDREN, REFINED = range(7)
+#: The variables as shares of their widths, projected at random if there are more than 16.
+PLACE, OBJS = 7, 23
+
+#: The least and the most by which a solution is worse than each member, and the squared distance.
+Excess = tuple[Floats, Floats, Floats]
+
+_NICHE = 0.1  # a niche's radius: the root mean square difference in the variables in use
+_LAG, _WIDEST = 0.004, 2.0  # the lag for which it grows by one radius, and its limit
+_BEHIND = 0.01  # the lag that halves a member's merit
+_SAME = 0.02  # the distance within which solutions that tie are one answer
+_HYSTERESIS = 1.2  # how much more merit a newcomer needs than the member that it displaces
+_MOST_CREDIT = 0.1  # for what one solution adds
+
+
+class Table:
+    """At most `capacity` members, none of which a dominating one makes needless."""
+
+    def __init__(self, capacity: int, width: int) -> None:
+        self._slots, self.count = np.zeros((capacity, width)), 0
+
+    @property
+    def rows(self) -> Floats:
+        """The members."""
+        return self._slots[: self.count]
+
+    def offer(self, rows: Floats, front: Floats, frame: Floats, off: Floats) -> Floats:
+        """Take in the rows that deserve it, and return how much each has added.
+
+        With an empty `front` and `off`, the table is the front, and has no niches.
+        """
+        self.count, added = _offer(self._slots, self.count, rows, front, frame, off)
+        return added
+
+    def remove(self, row: int) -> None:
+        """Drop a member."""
+        self._slots[row], self.count = self.rows[-1], self.count - 1
+
+    def enlarge(self, more: int) -> None:
+        """Make room for more members."""
+        self._slots = np.pad(self._slots, ((0, more), (0, 0)))
 
 
 class Archive:
-    """Solutions that nothing seen dominates. Of two that tie, one with needless variables goes."""
+    """The `front` is spread in the objectives alone. The `elite` is spread in each niche too."""
 
     def __init__(self, aim: Aim, sample: Population, size: int) -> None:
-        self._aim, self._size = aim, size
-        capacity = 6 * size + 400
-        arrays = sample.decs, sample.objs, sample.cons
-        #: Slots for solutions, of which those that are `alive` count.
-        self.slots = Population(*(np.zeros((capacity, array.shape[1])) for array in arrays))
-        self.alive: Bools = np.zeros(capacity, np.bool_)
-        #: For each slot, a number that solutions share if they tie, and the children it has had.
-        self.levels, self.children = np.zeros((2, capacity), np.int64)
-        self._violations, self._seen = np.zeros(capacity), 0
-        self.add(sample)
+        self.aim, dim, axes = aim, aim.variables.dim, OBJS - PLACE
+        self._ends = OBJS + np.cumsum([sample.objs.shape[1], dim, sample.cons.shape[1]])
+        self.front = Table(max(size + 50, 400), self._ends[-1])
+        self.elite = Table(size + 50, self._ends[-1])
+        directions = aim.variables.stream.rand(dim, axes) - 0.5
+        directions /= np.sqrt((directions**2).sum(axis=1, keepdims=True))
+        directions = np.eye(dim, axes) if dim <= axes else directions
+        self._projection = np.ascontiguousarray(directions / aim.variables.width[:, None])
 
-    def add(self, batch: Population) -> Bools:
-        """Take in what deserves it, and tell which rows brought a new point to the front."""
-        novel, done = np.zeros(len(batch), np.bool_), 0
-        slots = self.slots.decs, self.slots.objs, self.slots.cons, self._violations
-        offered = batch.decs, batch.objs, batch.cons, self._aim.scale.violations(batch)
-        books = self.alive, self.levels, self.children
-        off, ties = self._aim.terrain.off, max(self._size // 2, 4)
-        while True:
-            done = _add(slots, books, offered, done, self._seen, novel, off, ties)
-            if done == len(batch):
-                break
-            kept = self.spread(len(self.alive) // 2)  # every slot is taken
-            self.alive[:] = False
-            self.alive[kept] = True
-        self._seen += len(batch)
-        return novel
+    def solutions(self, rows: Floats) -> Population:
+        """Return the solutions in some rows of either table."""
+        first, second, _ = self._ends
+        parts = rows[:, first:second], rows[:, OBJS:first], rows[:, second:]
+        return Population(*(part.copy() for part in parts))
 
-    def spread(self, count: int) -> Ints:
-        """Choose up to `count` slots: one for each point of the front, and then ties far apart."""
-        rows = np.flatnonzero(self.alive)
-        if len(rows) <= count:
-            return rows
-        solutions = self.slots.take(rows)
-        heads = np.unique(self.levels[rows], return_index=True)[1]
-        if len(heads) >= count:
-            return np.asarray(rows[heads[_outline(self._aim.scale.objs(solutions)[heads], count)]])
-        order = np.r_[heads, np.setdiff1d(np.arange(len(rows)), heads)]
-        more, _ = farthest(places(self._aim, solutions)[order], len(heads), count - len(heads))
-        return np.asarray(rows[np.r_[heads, order[more]]])
+    def add(self, batch: Population) -> Floats:
+        """Offer solutions to both tables, and return how much each has added to them."""
+        variables, scale, _, _ = self.aim
+        violations = np.where(batch.objs[:, 0] == FAILED, np.inf, scale.violations(batch.cons))
+        marks = np.zeros((len(batch), OBJS))
+        _locate(batch.decs, variables.off, self._projection, marks)
+        rows = np.concatenate([marks, batch.objs, batch.decs, batch.cons], axis=1)
+        prices, rows[:, VIOLATION] = variables.prices(batch.decs), violations
+        rows[:, PRICE] = prices if len(scale.low) > 1 else 0  # the one best value is never lost
+        added = self.front.offer(rows, rows[:0], self._frame, variables.off[:0])
+        rows[:, PRICE] = prices
+        return added + self.elite.offer(rows, self.front.rows, self._frame, variables.off)
 
+    def refresh(self) -> bool:
+        """Bring the scale and the lags up to date, and tell whether the scale has moved."""
+        front, scale = self.front.rows, self.aim.scale
+        if moved := not front[0, VIOLATION] and scale.fit(front[:, OBJS : self._ends[0]]):
+            front[:, GAP] = self.elite.rows[:, GAP] = 0
+        self.update_lags()
+        return moved
 
-def _outline(objs: Floats, count: int) -> Ints:
-    """Choose points of a front: its ends, and those that show its shape best."""
-    if objs.shape[1] == 2:
-        return _by_area(objs, count)
-    chosen = list(dict.fromkeys(objs.argmin(axis=0).tolist()))[:count]
-    order = np.r_[chosen, np.setdiff1d(np.arange(len(objs)), chosen)]
-    more, _ = farthest(objs[order], len(chosen), count - len(chosen))
-    return np.asarray(np.r_[chosen, order[more]])
+    def update_lags(self) -> None:
+        """Measure the elite against the front as it is now."""
+        _update_lags(self.elite.rows, self.front.rows, self._frame)
 
+    @property
+    def _frame(self) -> Floats:
+        """An origin on the front, where rounding hides no difference, and the inverse extent."""
+        origin = (
+            self.front.rows[0, OBJS : self._ends[0]] if self.front.count else self.aim.scale.low
+        )
+        return np.array([origin, 1 / self.aim.scale.extent])
 
-def _by_area(objs: Floats, count: int) -> Ints:
-    """Drop, one at a time, the inner point that alone dominates the least area."""
-    rows = np.argsort(objs[:, 0], kind="stable")
-    while len(rows) > max(count, 2):
-        sides = np.abs(np.diff(objs[rows], axis=0))
-        rows = np.delete(rows, 1 + (sides[1:, 0] * sides[:-1, 1]).argmin())
-    return rows[:count]
-
-
-@kernel
-def _verdict(objs: Floats, violation: float, other: Floats, other_violation: float) -> int:
-    """Return 1 if the first is better in some way, plus 2 if the other is."""
-    if violation != other_violation:
-        return 1 if violation < other_violation else 2
-    verdict = 0
-    for m in range(len(objs)):
-        if abs(objs[m] - other[m]) > _ROUNDING * abs(other[m]):
-            verdict |= 1 if objs[m] < other[m] else 2
-    return verdict
+    def note_refined(self, start: Floats, end: Floats) -> bool:
+        """Drop a local search's start for its end, and tell whether that is a member."""
+        first, second, _ = self._ends
+        members = self.elite.rows
+        found: list[Ints] = [
+            np.flatnonzero((members[:, first:second] == x).all(axis=1)) for x in (start, end)
+        ]
+        members[found[1], REFINED] += 1
+        if len(found[0]) and self.elite.count > 1 and (start != end).any():
+            self.elite.remove(found[0][0])
+        return bool(len(found[1]))
 
 
 @kernel
-def _add(
-    slots: tuple[Floats, Floats, Floats, Floats],
-    books: tuple[Bools, Ints, Ints],
-    offered: tuple[Floats, Floats, Floats, Floats],
-    start: int,
-    seen: int,
-    novel: Bools,
-    off: Floats,
-    most_ties: int,
-) -> int:
-    """Offer the rows from `start` on, and return the first for which no slot was free."""
-    alive, levels, children = books
-    for i in range(start, len(novel)):
-        x, level, ties, slot, nearest, least = offered[0][i], seen + i, 0, -1, -1, len(off) + 1
-        for row in range(len(alive)):
-            if alive[row]:
-                verdict = _verdict(offered[1][i], offered[3][i], slots[1][row], slots[3][row])
-                if verdict == 0:
-                    level, own, theirs = levels[row], 0, 0
-                    for j in range(len(x)):
-                        differs = x[j] != slots[0][row, j]
-                        own += differs & (x[j] != off[j])
-                        theirs += differs & (slots[0][row, j] != off[j])
-                    verdict = 2 if theirs == 0 else 1 if own == 0 else 0
-                    ties += verdict == 0
-                    if own + theirs < least:
-                        nearest, least = row, own + theirs
-                if verdict == 2:
-                    break
-                alive[row] = verdict != 1
-            if not alive[row] and slot < 0:
-                slot = row
-        else:
-            slot = nearest if ties >= most_ties else slot
-            if slot < 0:
-                return i
-            novel[i] = level == seen + i
-            alive[slot], levels[slot], children[slot] = True, level, 0
-            for j in range(len(x)):
-                slots[0][slot, j] = x[j]
-            for m in range(offered[1].shape[1]):
-                slots[1][slot, m] = offered[1][i, m]
-            for m in range(offered[2].shape[1]):
-                slots[2][slot, m] = offered[2][i, m]
-            slots[3][slot] = offered[3][i]
-    return len(novel)
+def _locate(decs: Floats, off: Floats, projection: Floats, marks: Floats) -> None:
+    for i in range(len(decs)):
+        for j in range(len(off)):
+            if decs[i, j] != off[j]:
+                marks[i, USED], value = marks[i, USED] + 1, decs[i, j] - off[j]
+                for k in range(OBJS - PLACE):
+                    marks[i, PLACE + k] += value * projection[j, k]
+
+
+@kernel
+def _keys(rows: Floats, count: int, frame: Floats, niched: bool) -> Floats:
+    """Return what members are compared by, one column each. The infeasible lie far behind.
+
+    Each key has a little of the other objectives, so that a vast loss outweighs a slight gain.
+    """
+    keys = np.empty((frame.shape[1], len(rows)))
+    for i in range(count):
+        total, violation = 0.0, rows[i, VIOLATION]
+        for m in range(len(keys)):
+            keys[m, i] = min((rows[i, OBJS + m] - frame[0, m]) * frame[1, m], 1e59)
+            total += keys[m, i] * (STEEPEST if niched else STEEPEST**2)
+        for m in range(len(keys)):
+            key = keys[m, i] + total + rows[i, PRICE]
+            keys[m, i] = 1e90 * (violation + 1e-30) if violation else key
+    return keys
+
+
+@inlined_kernel
+def _compare(own: Floats, i: int, keys: Floats, start: int, end: int, excess: Excess) -> None:
+    """Set the least and most by which column `i` is worse than some keys, and squared distances."""
+    least, most, squares = excess
+    for m in range(len(keys)):
+        key = own[m, i]
+        for k in range(np.uint64(start), np.uint64(end)):
+            worse = key - keys[m, k]
+            least[k] = worse if m == 0 or worse < least[k] else least[k]
+            most[k] = worse if m == 0 or worse > most[k] else most[k]
+            squares[k] = worse * worse + (squares[k] if m else 0.0)
+
+
+@kernel
+def _scratch(size: int) -> Excess:
+    return np.empty(size), np.empty(size), np.empty(size)
+
+
+@kernel
+def _lag(own: Floats, i: int, front: Floats, excess: Excess) -> float:
+    """Return the most that column `i` loses in an objective to a member that dominates it."""
+    _compare(own, i, front, 0, front.shape[1], excess)
+    (least, most, _), lag = excess, 0.0
+    for k in range(front.shape[1]):
+        if least[k] >= 0:
+            lag = max(lag, most[k])
+    return lag
+
+
+@kernel
+def _update_lags(rows: Floats, front: Floats, frame: Floats) -> None:
+    own, keys = _keys(rows, len(rows), frame, True), _keys(front, len(front), frame, True)
+    excess = _scratch(len(front))
+    for i in range(len(rows)):
+        rows[i, LAG] = _lag(own, i, keys, excess)
+
+
+@kernel
+def _radii(a: Floats, i: int, b: Floats, k: int, lag: float, off: Floats, first: int) -> float:
+    """Return how far a[i] is from b[k], in radii of a niche, which grows with the lag of a[i].
+
+    It is 0 if a[i] only adds variables. Solutions that tie are apart unless they nearly coincide.
+    """
+    adds = a[i, USED] > b[k, USED]
+    for j in range(len(off) if adds else 0):
+        if b[k, first + j] != off[j] and a[i, first + j] == off[j]:
+            adds = False
+            break
+    square = 0.0
+    for j in range(PLACE, PLACE if adds else OBJS):
+        square += (a[i, j] - b[k, j]) * (a[i, j] - b[k, j])
+    radius = _NICHE * np.sqrt(max(a[i, USED], b[k, USED], 1.0)) * min(1 + lag / _LAG, _WIDEST)
+    return float(np.sqrt(square) / (_SAME if lag < 0 else radius))
+
+
+@kernel
+def _covers(a: Floats, i: int, b: Floats, k: int, lead: float, first: int, off: Floats) -> bool:
+    """Tell whether a[i], which dominates b[k] by up to `lead`, leaves it no niche of its own."""
+    return _radii(b, k, a, i, lead if lead > TIE else -1.0, off, first) < 1
+
+
+@kernel
+def _gap(rows: Floats, i: int, members: Floats, squares: Floats, off: Floats, first: int) -> float:
+    """Return the distance to the nearest member, given the `squares` of those in the objectives.
+
+    Within a niche the variables hardly count, or else errors in them would pass for spread.
+    Without any `off` there are no niches.
+    """
+    gap = 1.0
+    for k in range(len(squares)):
+        if squares[k] < gap * gap:
+            radii = _radii(rows, i, members, k, rows[i, LAG], off, first) if len(off) else 0.0
+            gap = min(gap, np.sqrt(squares[k]) + _NICHE * radii * min(radii, 1.0) ** 8)
+    return gap
+
+
+@inlined_kernel
+def _merit(gap: float, lag: float, violation: float) -> float:
+    """A member is worth its distance from the others, and much less if it lags."""
+    return -violation if violation > 0 else gap / (1 + (lag / _BEHIND) ** 4)
+
+
+@kernel
+def _weakest(members: Floats, keys: Floats, off: Floats) -> tuple[int, float]:
+    """Return the member of least merit, and that. Its gap may have grown, so is measured again."""
+    merits, excess = np.empty(len(members)), _scratch(len(members))
+    for i in range(len(members)):
+        merits[i] = _merit(members[i, GAP], members[i, LAG], members[i, VIOLATION])
+    while True:
+        row = merits.argmin()
+        _compare(keys, row, keys, 0, len(members), excess)
+        excess[2][row], before = np.inf, merits[row]
+        members[row, GAP] = _gap(members, row, members, excess[2], off, OBJS + len(keys))
+        merits[row] = _merit(members[row, GAP], members[row, LAG], members[row, VIOLATION])
+        if not merits[row] > before:
+            return row, merits[row]
+
+
+@kernel
+def _offer(
+    slots: Floats, count: int, rows: Floats, front: Floats, frame: Floats, off: Floats
+) -> tuple[int, Floats]:
+    """Return the new count of members, and what each row added."""
+    niched, first = len(front) > 0, OBJS + frame.shape[1]
+    own, keys = _keys(rows, len(rows), frame, niched), _keys(slots, count, frame, niched)
+    leaders = _keys(front, len(front), frame, niched)
+    added, beaten = np.zeros(len(rows)), np.empty(len(slots), np.int64)
+    excess, scratch = _scratch(len(slots)), _scratch(len(front))
+    (least, most, _), weakest, bar, last = excess, -1, -np.inf, 0
+    for i in range(len(rows)):
+        if weakest < 0 and count == len(slots):
+            weakest, bar = _weakest(slots, keys, off)
+            bar *= _HYSTERESIS if bar > 0 else 1
+        violation = rows[i, VIOLATION]
+        out = violation == np.inf
+        # What ruled out the last row is likely to do so again.
+        for start, end in ((last, min(last + 1, count)), (0, count)):
+            _compare(own, i, keys, start, start if out else end, excess)
+            for k in range(np.uint64(start), np.uint64(start if out else end)):
+                if least[k] >= 0:
+                    out = not niched or _merit(1.0, most[k], violation) <= bar
+                    if out or _covers(slots, np.int64(k), rows, i, most[k], first, off):
+                        out, last = True, np.int64(k)
+                        break
+        if out:
+            continue
+        losers, gain = 0, 0.0
+        for k in range(count):
+            if most[k] <= 0 and (not niched or _covers(rows, i, slots, k, -least[k], first, off)):
+                beaten[losers], losers, gain = k, losers + 1, max(gain, -least[k])
+        lag = rows[i, LAG] = _lag(own, i, leaders, scratch)
+        gap = rows[i, GAP] = _gap(rows, i, slots, excess[2][:count], off, first)
+        gain = gain if losers else gap - max(bar, 0)
+        if not losers and count == len(slots):
+            if _merit(gap, lag, violation) <= bar:
+                continue
+            beaten[0], losers = weakest, 1
+        for turn in range(losers - 1, -1, -1):
+            count -= 1
+            _copy(slots, keys, count, slots, keys, beaten[turn])
+        _copy(rows, own, i, slots, keys, count)
+        added[i] = max(_merit(min(gain, _MOST_CREDIT), lag, violation), 0.0)
+        count, weakest, bar = count + 1, -1, -np.inf
+    return count, added
+
+
+@kernel
+def _copy(rows: Floats, own: Floats, i: int, slots: Floats, keys: Floats, k: int) -> None:
+    for j in range(rows.shape[1]):
+        slots[k, j] = rows[i, j]
+    for m in range(len(keys)):
+        keys[m, k] = own[m, i]

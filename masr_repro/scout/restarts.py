@@ -1,15 +1,22 @@
-"""Starting again where the sets found so far cannot draw the descent back to them."""
+"""Restarts that the optima found so far cannot draw back, and the polishing of those optima."""
 
+import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Bools, Floats
+from ..core.arrays import Floats
 from ..core.population import Population
-from .aims import Aim
-from .descent import Descent
-from .moves import changed
-from .tasks import Task
+from .evaluation import Evaluator
+from .local_search import LocalSearch
+from .scalarisation import TIE, TOLERANCE, Aim
+
+_STARTS, _CORNERS = 3, 40  # random starts, of which the best is taken
+_ALIKE = 0.6  # the share of a better optimum's variables from which another has to tie with it
+_APART = 0.05  # the share of a width by which two optima differ in some variable
+_PATIENCE = 12  # cycles without a gain
+_RUNNERS_UP, _MOST_SETS = 10, 64
 
 
 class Plan(NamedTuple):
@@ -25,15 +32,13 @@ class Plan(NamedTuple):
     cornered: bool = False
 
 
-#: Do without one variable of a known solution.
-NEARBY = Plan(0, False, None)
-#: A plan is repeated while it finds something, and then gives way to the next.
+#: A plan is repeated while it finds sets, and then gives way to the next.
 PLANS = (
     Plan(1, False, 0),
     Plan(1, True, 0.05),
     Plan(0.3, True, None),
     Plan(1, True, 0.4),
-    NEARBY,
+    Plan(0, False, None),
     Plan(0.5, True, 0.05),
     Plan(1, True, 1, cornered=True),
     Plan(1, False, 1),
@@ -42,69 +47,154 @@ PLANS = (
     Plan(0.5, False, 0.3),
     Plan(1, True, 1, cornered=True),
 )
-_STARTS, _CORNERS = 3, 40  # random starts, of which the best is taken
 
 
-def restart(aim: Aim, known: Population, plan: Plan, leaps: int = 1) -> Task[Descent]:
-    """Descend with some variables of the known solutions held, and return the freed descent."""
-    terrain, stream = aim.terrain, aim.terrain.stream
-    model = known.take(stream.indices(len(known), 1, 1)[0])
-    placers = yield from placing(aim, model)
-    used = (known.decs != terrain.off) & ~placers
-    lots = np.where(used, terrain.numbers(terrain.dim), np.inf)
-    chosen = (lots < (plan.held or 0)) | (lots == lots.min(axis=1, keepdims=True))
-    held = (used & chosen).any(axis=0) & (plan.held is not None)
+class Optimum:
+    """A local search that is kept, since more leaps may yet take it further."""
 
-    starts = model.decs.copy()
-    if plan.density is not None:
-        density = min(plan.density, terrain.densest / terrain.dim)
-        count = _CORNERS if plan.cornered else _STARTS if density else 1
-        starts = terrain.scattered(np.full(count, density))
-        if plan.cornered:
-            corners = np.where(stream.below(0.5, *starts.shape), terrain.lower, terrain.upper)
-            starts = np.where(starts == terrain.off, starts, corners)
-        starts[:, placers] = model.decs[0, placers]
-    starts[:, held] = (_far_from(aim, known.decs, plan) if plan.repelled else terrain.off)[held]
-    lenient = aim._replace(penalty=10 ** (3 * stream.number() - 1))
-    evaluated = yield starts
-    descent = Descent(lenient, lenient.best(evaluated))
-    descent.donors = terrain.shares(model.decs[0])[(model.decs[0] != terrain.off) & ~terrain.whole]
-    descent.free = terrain.movable & ~held
-    used = descent.used
-    yield from descent.cycle(leaps)
-    if plan.density != 0 or np.count_nonzero(descent.used & ~used) < 2:
-        yield from descent.cycle(leaps)
-    descent.aim, descent.free = aim, terrain.movable
-    return descent
+    def __init__(self, search: LocalSearch) -> None:
+        self.search, self.lag = search, 0.0
+        #: The gains of the last two cycles, and the cycles since the last one that mattered.
+        self.gains, self.stale = (0.0, 1.0), 0
+        self.cycles = 0
+
+    def polish(self, leaps: int = 1) -> bool:
+        """Make a cycle, with more leaps the longer it is stuck. Tell if the support has changed."""
+        used = self.search.used
+        self.gains = self.gains[1], self.search.cycle(max(leaps, 2 ** min(self.stale, 5)))
+        changed = not np.array_equal(used, self.search.used)
+        self.stale = 0 if changed or self.gains[1] > 1e-7 + 0.01 * self.lag else self.stale + 1
+        self.cycles += 1
+        return changed
+
+    def descend(self, leaps: int = 1) -> Iterator[None]:
+        """Make cycles until one leaves the same variables in use."""
+        for _ in range(10):
+            if not self.polish(leaps):
+                return
+            yield
 
 
-def placing(aim: Aim, solution: Population) -> Task[Bools]:
-    """Find the few variables in use, if any, that trade one objective for another.
+class Restarts:
+    """The optima at the front's centre: those that are `sets`, and some runners-up."""
 
-    They place a solution on the front, every set needs them, and so they are never held.
-    """
-    terrain, x = aim.terrain, solution.decs[0]
-    found, used = np.zeros(terrain.dim, np.bool_), np.flatnonzero(x != terrain.off)
-    if solution.objs.shape[1] > 1 and 0 < len(used) <= terrain.block:
-        gaps = (terrain.off - x)[used]
-        trials = yield changed(x, used, x[used] + np.where(terrain.whole[used], gaps, gaps / 20))
-        changes = trials.objs - solution.objs
-        trades = (changes < 0).any(axis=1) & (changes > 0).any(axis=1)
-        found[used] = trades & (2 * trades.sum() <= len(used))
-    return found
+    def __init__(self, evaluate: Evaluator, budget: int) -> None:
+        self._evaluate, aim = evaluate, evaluate.aim
+        self._centre = aim._replace(anchor=np.zeros(len(aim.scale.low)))
+        #: The greatest density of a start. Each variable in use costs evaluations to get rid of.
+        self._densest = max(8, budget // 100) / aim.variables.dim
+        start = self._centre.best(evaluate.archive.solutions(evaluate.archive.front.rows))
+        self.sets = [Optimum(LocalSearch(evaluate, self._centre, start))]
+        self.others: list[Optimum] = []
+        #: The restarts in a row that have found no new set.
+        self.failures = 0
+
+    @property
+    def unfinished(self) -> bool:
+        """Whether some set is behind the best, and has not long been stuck."""
+        return any(each.lag > TIE and each.stale < _PATIENCE for each in self.sets)
+
+    def explore(self) -> Iterator[None]:
+        """Restart without end, and pause after each cycle."""
+        yield from self.sets[0].descend()
+        turn = 0
+        for count in itertools.count():
+            yield
+            before, leaps = len(self.sets), 1 + min(5, count // 16)
+            # The best failure may be a trap that draws every search, so it is often avoided too.
+            trap = turn > 2 and self._centre.variables.stream.number() < 0.5
+            known = _points(self.sets + self.others[:trap]).decs
+            optimum = Optimum(self._restart(known, PLANS[turn % len(PLANS)], leaps))
+            yield
+            yield from optimum.descend(leaps)
+            self.others.append(optimum)
+            self._rank()
+            found = len(self.sets) > before
+            self.failures, turn = (0, turn) if found else (self.failures + 1, turn + 1)
+
+    def polish(self) -> None:
+        """Give a cycle to the optimum that has been stuck the least, the sets first."""
+        optima = self.sets + self.others
+        waits = np.array([(1 + each.stale) ** 2 + each.cycles / 8 for each in optima])
+        waits[: len(self.sets)] /= [10 if each.lag > TIE else 1 for each in self.sets]
+        waits[len(self.sets) :] *= 2 + np.arange(len(self.others))
+        optima[waits.argmin()].polish()
+        self._rank()
+
+    def nearest(self, x: Floats) -> LocalSearch:
+        """Return the search of the set that is nearest to a solution."""
+        gaps = np.abs(_points(self.sets).decs - x) / self._centre.variables.width
+        return self.sets[gaps.sum(axis=1).argmin()].search
+
+    def _restart(self, known: Floats, plan: Plan, leaps: int) -> LocalSearch:
+        """Descend with some variables of the known solutions held, and return the freed search."""
+        aim, variables = self._centre, self._centre.variables
+        stream = variables.stream
+        model = known[int(stream.number() * len(known))]
+        placing = variables.placing(model)  # which every set needs
+        used = (known != variables.off) & ~placing
+        lots = np.where(used, variables.numbers(variables.dim), np.inf)
+        chosen = (lots < (plan.held or 0)) | (lots == lots.min(axis=1, keepdims=True))
+        held = (used & chosen).any(axis=0) & (plan.held is not None)
+
+        starts = model[None].copy()
+        if plan.density is not None:
+            count = _CORNERS if plan.cornered else _STARTS
+            starts = variables.sample(np.full(count, min(plan.density, self._densest)))
+            if plan.cornered:
+                ends = np.where(stream.below(0.5, *starts.shape), variables.lower, variables.upper)
+                starts = np.where(starts == variables.off, starts, ends)
+            starts[:, placing] = model[placing]
+        starts[:, held] = (_far(aim, known, plan) if plan.repelled else variables.off)[held]
+        lenient = aim._replace(penalty=10 ** (3 * stream.number() - 1))
+        search = LocalSearch(self._evaluate, lenient, lenient.best(self._evaluate(starts)))
+        search.donors = variables.shares(model)[(model != variables.off) & ~variables.whole]
+        search.free, before = variables.movable & ~held, search.used
+        search.cycle(leaps)
+        if plan.density != 0 or np.count_nonzero(search.used & ~before) < 2:
+            search.cycle(leaps)
+        search.aim, search.free = aim, variables.movable
+        return search
+
+    def _rank(self) -> None:
+        """Set each optimum's lag, drop those found twice, and sort the rest into sets or not."""
+        optima = self.sets + self.others
+        points = _points(optima)
+        lags = (values := self._centre.values(points)) - values.min()
+        shares = self._centre.variables.shares(points.decs)
+        both = (used := (shares != 0).astype(np.float64)) @ used.T
+        alike = both >= _ALIKE * both.diagonal()
+        kept, distinct = np.zeros((2, len(optima)), np.bool_)
+        self.sets, unlike, shadowed = [], [], []
+        # Of those that tie the earlier comes first, so that a set keeps its search.
+        for row in np.argsort(np.where(lags < TIE / 100, 0, lags), kind="stable"):
+            optimum = optima[row]
+            optimum.lag, hope = float(lags[row]), min(3 * sum(optimum.gains), 10 * TOLERANCE)
+            if (np.abs(shares[kept & alike[row]] - shares[row]).max(axis=1) < _APART).any():
+                continue
+            kept[row], distinct[row] = True, lags[row] <= TIE or not alike[row, distinct].any()
+            good = lags[row] < TOLERANCE + hope and len(self.sets) < _MOST_SETS
+            (shadowed if not distinct[row] else self.sets if good else unlike).append(optimum)
+        self.others = unlike[: _RUNNERS_UP // 2] + shadowed[: _RUNNERS_UP // 2]
 
 
-def _far_from(aim: Aim, known: Floats, plan: Plan) -> Floats:
+def _points(optima: list[Optimum]) -> Population:
+    points = [each.search.point for each in optima]
+    arrays = zip(*((each.decs, each.objs, each.cons) for each in points), strict=True)
+    return Population(*map(np.concatenate, arrays))
+
+
+def _far(aim: Aim, known: Floats, plan: Plan) -> Floats:
     """Return values far from the known ones, on the other side of off if there is room.
 
     Some are off instead. A solution's mirror image may cost little where variables interact.
     """
-    terrain = aim.terrain
-    used = known != terrain.off
+    lower, upper, off, _ = aim.variables.limits
+    used = known != off
     mean = known.sum(axis=0, where=used) / np.maximum(used.sum(axis=0), 1)
-    far = np.where(mean - terrain.lower > terrain.upper - mean, terrain.lower, terrain.upper)
+    far = np.where(mean - lower > upper - mean, lower, upper)
     if plan.cornered:
         return far
-    nearer, lots = terrain.stream.rand(2, terrain.dim)
-    mirrored = lots < 0.5 + 0.4 * terrain.stream.number()
-    return np.where(mirrored, far + (terrain.off - far) * nearer / 2, terrain.off)
+    nearer, lots = aim.variables.stream.rand(2, len(off))
+    mirrored = lots < 0.5 + 0.4 * aim.variables.stream.number()
+    return np.where(mirrored, far + (off - far) * nearer / 2, off)

@@ -8,12 +8,15 @@ from ..core.arrays import Bools, Floats
 from ..core.jit import kernel
 from ..core.population import Population
 from ..core.sorting import front_numbers
-from .terrain import Terrain
+from .variables import Variables
 
-#: Scaled values are cut off here, so that a failed evaluation overflows nothing.
-HUGE = 1e30
-_WILD = 1e100  # a value from which an evaluation is taken to have failed
+#: Objectives this near count as equal, as a share of the front's extent.
+TIE = 1e-5
+#: How far behind the front a set may lie, in the same unit.
+TOLERANCE = 0.01
+_HUGE = 1e30  # where scaled values are cut off, so that a failed evaluation overflows nothing
 _SOFTNESS = 0.1  # of the maximum that joins the objectives
+STEEPEST = 1e-3  # the least gain in one objective that is worth a loss of 1 in another
 _ROUNDING = 1e-14
 
 
@@ -24,31 +27,38 @@ class Scale:
         self._first = self.low = sample.objs.min(axis=0)
         self._spread = self.extent = _spreads(sample.objs)
         self._cons = _spreads(sample.cons)
+        #: The standard deviation of one evaluation of each objective.
+        self.noise: Floats = np.zeros(len(self.low))
 
-    def objs(self, solutions: Population) -> Floats:
-        """Return the objectives, so that the front runs from about 0 to about 1."""
-        return _scaled(solutions.objs, self.low, self.extent)
+    def objs(self, objs: Floats) -> Floats:
+        """Return objectives so that the front runs from about 0 to about 1."""
+        return _scaled(objs, self.low, self.extent)
 
-    def cons(self, solutions: Population) -> Floats:
-        """Return the constraint values, each in units of its spread."""
-        cons = solutions.cons
+    def cons(self, cons: Floats) -> Floats:
+        """Return constraint values, each in units of its spread."""
         return _scaled(cons, 0 * self._cons, self._cons) if cons.size else cons
 
-    def violations(self, solutions: Population) -> Floats:
+    def violations(self, cons: Floats) -> Floats:
         """Return by how much each solution breaks the constraints."""
-        return np.asarray(np.maximum(self.cons(solutions), 0).sum(axis=1))
+        return np.maximum(self.cons(cons), 0).sum(axis=1) if cons.size else np.zeros(len(cons))
+
+    def proper(self, front: Floats) -> Bools:
+        """Tell which rows of a front do not pay very much in one objective for little in others."""
+        spans = np.maximum(np.ptp(front, axis=0), 1e-9 * self.extent)
+        scaled = (front - front.min(axis=0)) / spans
+        return np.asarray(front_numbers(scaled + STEEPEST * scaled.sum(axis=1)[:, None]) == 1)
 
     def fit(self, front: Floats) -> bool:
         """Follow the objectives of a front if they have moved much, and tell whether they had.
 
         An objective that is constant there is measured by what the search has gained in it.
         """
-        front = _trimmed(front, self.extent)
+        front = front[self.proper(front)]
         low, extent = front.min(axis=0), np.ptp(front, axis=0)
         gained = np.minimum(self._first - low, self._spread)
         gained = np.where(gained > 1e-3 * self._spread, gained, self._spread)
         extent = np.where(extent > 1e-6 * gained, extent, gained)
-        stretched = np.maximum(extent / self.extent, self.extent / extent).max() > 1.5
+        stretched = np.maximum(extent / self.extent, self.extent / extent).max() > 1.3
         if moved := bool(stretched or np.ptp((low - self.low) / extent) > 0.3):
             self.low, self.extent = low, extent
         return moved
@@ -70,7 +80,7 @@ class Scores(NamedTuple):
         rises = self.criteria - over.criteria
         if self.cons.size:
             rises = np.concatenate([rises, self.cons - over.cons], axis=1)
-        rises[np.abs(rises) > HUGE / 10] = 0
+        rises[np.abs(rises) > _HUGE / 10] = 0
         return rises
 
 
@@ -81,52 +91,39 @@ class Aim(NamedTuple):
     constraints are soft: breaking them adds to the one criterion.
     """
 
-    terrain: Terrain
+    variables: Variables
     scale: Scale
     anchor: Floats | None = None
     penalty: float = 0.0
 
     def scores(self, solutions: Population) -> Scores:
         """Judge solutions."""
-        criteria, cons = self.scale.objs(solutions), self.scale.cons(solutions)
+        criteria, cons = self.scale.objs(solutions.objs), self.scale.cons(solutions.cons)
         if self.anchor is not None:
             criteria = _soft_maximum(criteria, self.anchor)
         if self.penalty and cons.size:
             excess = (np.maximum(cons, 0) ** 2).sum(axis=1, keepdims=True)
             criteria, cons = criteria + self.penalty * excess, cons[:, :0].copy()
-        return Scores(criteria, cons, self.terrain.prices(solutions.decs))
+        return Scores(criteria, cons, self.variables.prices(solutions.decs))
 
     def values(self, solutions: Population) -> Floats:
         """Return one number for each solution, by which the infeasible ones come last."""
-        scores, violations = self.scores(solutions), self.scale.violations(solutions)
+        scores, violations = self.scores(solutions), self.scale.violations(solutions.cons)
         values = scores.criteria.mean(axis=1) + scores.prices
-        return np.where(violations > 0, 10 * HUGE * (1 + violations), values)
+        return np.where(violations > 0, 10 * _HUGE * (1 + violations), values)
 
     def best(self, solutions: Population) -> Population:
         """Return the solution of least value."""
         return solutions.take(np.array([self.values(solutions).argmin()]))
 
 
-def usable(solutions: Population) -> Bools:
-    """Tell which solutions are feasible, and did not fail."""
-    sound = solutions.objs.max(axis=1) < _WILD
-    return np.asarray(sound & (solutions.cons <= 0).all(axis=1) if solutions.cons.size else sound)
-
-
-def _trimmed(objs: Floats, extent: Floats) -> Floats:
-    """Return the front, without rows that pay very much in one objective for little in another."""
-    scaled = (objs - objs.min(axis=0)) / np.maximum(np.ptp(objs, axis=0), 1e-9 * extent)
-    return np.asarray(objs[front_numbers(scaled + 1e-3 * scaled.sum(axis=1, keepdims=True)) == 1])
-
-
 def _spreads(values: Floats) -> Floats:
     """Return how far each column's lower values lie apart, whatever its outliers."""
     spreads = []
     for column in values.T:
-        levels = np.unique(column[np.abs(column) < _WILD])
-        gaps = levels - levels[:1]
+        gaps = np.unique(column) - column.min()
         spread = max(gaps[len(gaps) // 2], 1e-9 * gaps[-2]) if len(gaps) > 1 else 0
-        spreads.append(spread or np.abs(levels).max(initial=0) or 1.0)
+        spreads.append(spread or abs(column[0]) or 1.0)
     return np.array(spreads, np.float64)
 
 
@@ -135,7 +132,7 @@ def _scaled(values: Floats, low: Floats, extent: Floats) -> Floats:
     scaled = np.empty(values.shape)
     for i in range(len(values)):
         for m in range(len(low)):
-            scaled[i, m] = max(min((values[i, m] - low[m]) / extent[m], HUGE), -HUGE)
+            scaled[i, m] = max(min((values[i, m] - low[m]) / extent[m], _HUGE), -_HUGE)
     return scaled
 
 
