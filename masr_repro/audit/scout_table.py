@@ -1,7 +1,8 @@
-"""The page that sets Scout beside the paper's algorithms, from whatever runs are stored."""
+"""The page that sets Scout beside the other algorithms, from whatever runs are stored."""
 
 from collections.abc import Iterable
 from pathlib import Path
+from statistics import median
 
 from ..experiments import scout as plan
 from ..experiments.jobs import Cell
@@ -22,6 +23,7 @@ _INTRODUCTION = (
     "seed r. The best rival is the best of those that have runs. Scout's defaults were chosen with "
     "seeds from 1001, and without the problems that are marked as held out."
 )
+_SOLVED = 1e-4  # a gap to the least known value below which two results count as equal
 _COLUMNS = ["Scout", "Sets found", "Best rival", "Its distance", "Its sets"]
 
 
@@ -29,7 +31,8 @@ class Runs:
     """The runs of Scout and of its rivals, from the store and from Scout's part of it."""
 
     def __init__(self, evidence: Evidence) -> None:
-        self._stores = evidence.store, evidence.part(plan.PART)
+        self.part = evidence.part(plan.PART)
+        self._stores = evidence.store, self.part
 
     def of(self, name: str, instances: Iterable[Instance], metric: str) -> list[list[float]]:
         """Return one metric of an algorithm's runs, for each instance."""
@@ -68,7 +71,7 @@ class Runs:
 def scout_page(evidence: Evidence) -> str:
     """Return the page as Markdown."""
     runs = Runs(evidence)
-    sections = (_smmop, _planted, _budgets, _real_world)
+    sections = (_outside, _smmop, _planted, _budgets, _real_world)
     return findings_page("Scout", _INTRODUCTION, [section(runs) for section in sections])
 
 
@@ -77,6 +80,47 @@ def write_scout_page(evidence: Evidence, out: Path) -> Path:
     with replacing(path := out / "scout.md") as file:
         file.write(scout_page(evidence).encode())
     return path
+
+
+def _outside(runs: Runs) -> Finding:
+    blocks: list[str | Table] = []
+    for title, problems in (("Held out", plan.HELD_OUT), ("Used for tuning", plan.TUNING)):
+        rows, ratios = [], []
+        for problem in problems:
+            metric, scores = plan.outside_runs(runs.part, problem)
+            rivals = plan.rivals_by_rank(runs.part, problem)
+            if not (rivals and plan.SCOUT in scores):
+                rows.append([problem, "", "no runs", "", "", "", ""])
+                continue
+            own, best = scores[plan.SCOUT], scores[rivals[0]]
+            ratios.append(_ratio(metric, median(own), median(best)))
+            shown = [f"{median(each):.4g} ({len(each)})" for each in (own, best)]
+            testable = statistics.can_differ(len(own), len(best))
+            test = statistics.sign("hv" if metric == "hv" else "igd", own, best) if testable else ""
+            score = "gap" if metric == plan.GAP else metric.upper()
+            rows.append([problem, score, shown[0], rivals[0], shown[1], f"{ratios[-1]:.2f}", test])
+        near, far = sum(r <= 1.1 for r in ratios), sum(r > 2 for r in ratios)
+        blocks += [
+            f"**{title}.** Scout is ahead of the best rival or within 10% of it on {near} of "
+            f"{len(ratios)} problems, and more than twice as far behind on {far}.",
+            Table(["Problem", "Score", "Scout", "Best rival", "Its score", "Ratio", "Test"], rows),
+        ]
+    headline = (
+        "Medians on problems that we did not write, which `benchmarks/outside.py` defines. A gap "
+        "is the distance above the least known value. Noisy problems are scored by their true "
+        "values. A ratio below 1 favours Scout. HV varies little, so 10% is an easy margin there: "
+        "see the rank-sum test at 0.05, in which + is better, - is worse, and = is no clear "
+        "difference. Every rival has at least 2 runs, and those that then lead have more."
+    )
+    return Finding("Outside problems", Basis.RUNS, headline, blocks)
+
+
+def _ratio(metric: str, own: float, rival: float) -> float:
+    """Return how many times as far behind Scout is."""
+    if metric == "hv":
+        return rival / own if own else float("inf")
+    least = _SOLVED if metric == plan.GAP else 0.0
+    return max(own, least) / max(rival, least)
 
 
 def _smmop(runs: Runs) -> Finding:

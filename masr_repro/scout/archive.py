@@ -239,7 +239,7 @@ def _weakest(members: Floats, keys: Floats, off: Floats) -> tuple[int, float]:
     for i in range(len(members)):
         merits[i] = _merit(members[i, GAP], members[i, LAG], members[i, VIOLATION])
     while True:
-        row = merits.argmin()
+        row = int(merits.argmin())
         _compare(keys, row, keys, 0, len(members), excess)
         excess[2][row], before = np.inf, merits[row]
         members[row, GAP] = _gap(members, row, members, excess[2], off, OBJS + len(keys))
@@ -271,8 +271,8 @@ def _offer(
             for k in range(np.uint64(start), np.uint64(start if out else end)):
                 if least[k] >= 0:
                     out = not niched or _merit(1.0, most[k], violation) <= bar
-                    if out or _covers(slots, np.int64(k), rows, i, most[k], first, off):
-                        out, last = True, np.int64(k)
+                    if out or _covers(slots, int(np.int64(k)), rows, i, most[k], first, off):
+                        out, last = True, int(np.int64(k))
                         break
         if out:
             continue

@@ -71,8 +71,9 @@ class LocalSearch:
         The variables in use and the `promising` ones step either way, and the `leaping` ones leap.
         """
         variables, aim, x = self._variables, self.aim, self.x
-        tuned = (self.used | self._promising & promising) & self.free & ~variables.binary
-        if len(tuned := np.flatnonzero(tuned)) > variables.block:
+        wanted = self.used | (self._promising & promising)
+        tuned = np.flatnonzero(wanted & self.free & ~variables.binary)
+        if len(tuned) > variables.block:
             tuned = np.sort(tuned[variables.stream.permutation(len(tuned))[: variables.block]])
         stepped = _stepped(x, tuned, self._steps, self._sides, variables.limits)
         which, values = self._changes(tuned, stepped, leaping)

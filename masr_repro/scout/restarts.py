@@ -124,7 +124,7 @@ class Restarts:
     def nearest(self, x: Floats) -> LocalSearch:
         """Return the search of the set that is nearest to a solution."""
         gaps = np.abs(_points(self.sets).decs - x) / self._centre.variables.width
-        return self.sets[gaps.sum(axis=1).argmin()].search
+        return self.sets[int(gaps.sum(axis=1).argmin())].search
 
     def _restart(self, known: Floats, plan: Plan, leaps: int) -> LocalSearch:
         """Descend with some variables of the known solutions held, and return the freed search."""
@@ -165,7 +165,9 @@ class Restarts:
         both = (used := (shares != 0).astype(np.float64)) @ used.T
         alike = both >= _ALIKE * both.diagonal()
         kept, distinct = np.zeros((2, len(optima)), np.bool_)
-        self.sets, unlike, shadowed = [], [], []
+        self.sets = []
+        unlike: list[Optimum] = []  # any better one, but too far behind
+        shadowed: list[Optimum] = []  # like a better one, so probably a local minimum near it
         # Of those that tie the earlier comes first, so that a set keeps its search.
         for row in np.argsort(np.where(lags < TIE / 100, 0, lags), kind="stable"):
             optimum = optima[row]

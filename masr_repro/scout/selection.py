@@ -1,8 +1,9 @@
 """The result: the members of the archive that best stand for all of it, in both spaces."""
 
-from functools import cached_property
+from functools import cache, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core.arrays import Floats, Ints
 from ..core.jit import kernel
@@ -10,6 +11,8 @@ from ..core.population import Population
 from ..core.sorting import distinct_rows
 from .archive import LAG, OBJS, PLACE, REFINED, VIOLATION, Archive
 from .scalarisation import TIE, TOLERANCE
+
+Singles = NDArray[np.float32]
 
 _VOLUME = 0.987  # the least share of the front's hypervolume that two objectives keep
 _PASSES = 4
@@ -19,48 +22,46 @@ class Selection(Population):
     """Up to `size` solutions of the archive as it is now. They are chosen when first read."""
 
     def __init__(self, archive: Archive, size: int) -> None:
-        front, elite, scale = archive.front.rows, archive.elite.rows, archive.aim.scale
+        front, elite = archive.front.rows, archive.elite.rows
         # Where the front is one point, a near miss is no set until a local search has ended there.
         settled = (elite[:, REFINED] > 0) | (len(front) > 1)
         near = elite[:, LAG] <= np.where(settled, TOLERANCE / 2, TIE)
         rows = np.concatenate([front, elite[near & (elite[:, VIOLATION] == 0)]])
-        vars(self)["_state"] = archive, rows, len(front), scale.extent, size
+        choose = partial(_choose, archive, rows, len(front), archive.aim.scale.extent, size)
+        vars(self)["_chosen"] = cache(choose)  # a Population refuses new attributes
 
-    @cached_property
-    def _chosen(self) -> Population:
-        archive, rows, leaders, extent, size = vars(self)["_state"]
-        everything = archive.solutions(rows)
-        objs = (everything.objs - rows[:leaders, OBJS : OBJS + len(extent)].min(axis=0)) / extent
-        chosen = np.sort(distinct_rows(everything.decs + 0.0))
-        if len(chosen) > size:
-            front = np.flatnonzero(archive.aim.scale.proper(objs[:leaders] * extent))
-            ends = np.unique(front[objs[front].argmin(axis=0)])
-            kept = np.arange(leaders) if leaders <= size else ends[:size]
-            elite = np.arange(leaders, len(rows))
-            spaces = (
-                (objs, np.r_[front, elite[rows[elite, LAG] < TIE]]),
-                (rows[:, PLACE:OBJS], elite),
-            )
-            candidates, chosen = chosen, _medoids(spaces, chosen, kept, size)
-            if objs.shape[1] == 2:
-                corner = 1.1 * objs[front].max(axis=0) + TIE
-                least = _VOLUME * _area(objs[front], corner)
-                if _area(objs[chosen], corner) < least:
-                    kept = front[_outline(objs[front], corner, least, size)]
-                    chosen = _medoids(spaces, candidates, kept, size)
-        return everything.take(chosen[np.lexsort(objs[chosen].T[::-1])])
+    decs = property(lambda self: self._chosen().decs)
+    objs = property(lambda self: self._chosen().objs)
+    cons = property(lambda self: self._chosen().cons)
 
-    decs = property(lambda self: self._chosen.decs)
-    objs = property(lambda self: self._chosen.objs)
-    cons = property(lambda self: self._chosen.cons)
+
+def _choose(archive: Archive, rows: Floats, leaders: int, extent: Floats, size: int) -> Population:
+    """Choose among rows, of which the first `leaders` are the front and the rest are elite."""
+    everything = archive.solutions(rows)
+    objs = (everything.objs - everything.objs[:leaders].min(axis=0)) / extent
+    chosen = candidates = np.sort(distinct_rows(everything.decs + 0.0))
+    if len(candidates) > size:
+        front = np.flatnonzero(archive.aim.scale.proper(objs[:leaders] * extent))
+        ends = np.unique(front[objs[front].argmin(axis=0)])
+        kept = np.arange(leaders) if leaders <= size else ends[:size]
+        elite = np.arange(leaders, len(rows))
+        optimal = np.r_[front, elite[rows[elite, LAG] < TIE]]
+        spaces = (objs, optimal), (rows[:, PLACE:OBJS], elite)
+        chosen = _medoids(spaces, candidates, kept, size)
+        if objs.shape[1] == 2:
+            corner = 1.1 * objs[front].max(axis=0) + TIE
+            least = _VOLUME * _area(objs[front], corner)
+            if _area(objs[chosen], corner) < least:
+                kept = front[_outline(objs[front], corner, least, size)]
+                chosen = _medoids(spaces, candidates, kept, size)
+    return everything.take(chosen[np.lexsort(objs[chosen].T[::-1])])
 
 
 def _area(objs: Floats, corner: Floats) -> float:
     """Return the hypervolume of two objectives."""
     first, second = np.minimum(objs[np.argsort(objs[:, 0], kind="stable")], corner).T
-    return float(
-        (np.diff(np.r_[first, corner[0]]) * (corner[1] - np.minimum.accumulate(second))).sum()
-    )
+    heights = corner[1] - np.minimum.accumulate(second)
+    return float((np.diff(np.r_[first, corner[0]]) * heights).sum())
 
 
 def _outline(front: Floats, corner: Floats, least: float, most: int) -> Ints:
@@ -91,7 +92,7 @@ def _medoids(
 
 @kernel
 def _swap(
-    points: tuple[Floats, ...], targets: tuple[Floats, ...], chosen: Ints, kept: int, others: Ints
+    points: tuple[Singles, ...], targets: tuple[Singles, ...], chosen: Ints, kept: int, others: Ints
 ) -> None:
     """Swap while that lowers the product of the two spaces' mean distances to the nearest chosen.
 
@@ -120,7 +121,7 @@ def _swap(
                 if gaps[t] < second[t]:
                     shared += weights[t] * min(gaps[t] - first[t], 0)
                     changes[owner[t]] += weights[t] * (max(gaps[t], first[t]) - second[t])
-            slot = kept + changes[kept:].argmin()
+            slot = kept + int(changes[kept:].argmin())
             changed = shared + changes[slot] < -1e-5
             if changed:
                 chosen[slot], swaps = row, swaps + 1
@@ -134,7 +135,7 @@ def _swap(
 
 
 @kernel
-def _two_nearest(own: Floats, target: int) -> tuple[float, float, int]:
+def _two_nearest(own: Singles, target: int) -> tuple[float, float, int]:
     first, second, owner = 1e6, 1e6, 0
     for slot in range(len(own)):
         gap = own[slot, target]
@@ -146,7 +147,7 @@ def _two_nearest(own: Floats, target: int) -> tuple[float, float, int]:
 
 @kernel
 def _distances(
-    points: tuple[Floats, ...], targets: tuple[Floats, ...], row: int, gaps: Floats
+    points: tuple[Singles, ...], targets: tuple[Singles, ...], row: int, gaps: Singles
 ) -> None:
     gaps[:] = 0
     for space in range(2):

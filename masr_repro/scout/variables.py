@@ -54,7 +54,7 @@ class Variables:
     def weighted(self, weights: Floats, count: int) -> Ints:
         """Draw indices in proportion to their weights."""
         edges = np.cumsum(weights)
-        return np.searchsorted(edges[:-1], self.numbers(count) * edges[-1], side="right")
+        return np.asarray(np.searchsorted(edges[:-1], self.numbers(count) * edges[-1], "right"))
 
     def sample(self, densities: Floats) -> Floats:
         """Draw one solution for each density, which is the share of its variables in use."""

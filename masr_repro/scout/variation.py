@@ -69,10 +69,10 @@ class Variation:
         )
         np.add.at(members[:, CHILDREN], parents, 1)
         first = OBJS + len(scale.low)
-        spaces = members[:, PLACE:OBJS].copy(), scale.objs(members[:, OBJS:first].copy())
-        decs, trading = members[:, first : first + variables.dim], variables.trading
-        recipe = operators, parents, between, trading, variables.limits, variables.stream.state
-        return self._evaluate(_children(decs, *spaces, *recipe))
+        places, objs = members[:, PLACE:OBJS].copy(), scale.objs(members[:, OBJS:first].copy())
+        decs = members[:, first : first + variables.dim]
+        rules = variables.trading, variables.limits, variables.stream.state
+        return self._evaluate(_children(decs, places, objs, operators, parents, between, *rules))
 
 
 @kernel

@@ -1,0 +1,63 @@
+"""Scout with each of its mechanisms switched off, on a problem that needs it."""
+
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from unittest.mock import patch
+
+import numpy as np
+
+import masr_repro as mr
+from masr_repro.scout import algorithm, evaluation, newton, restarts, selection, variation
+from masr_repro.scout.local_search import LocalSearch
+
+from .outside import case
+from .searches import Rows
+
+_SEEDS = range(1, 4)
+
+Switch = AbstractContextManager[object]
+
+
+def _without_kind(name: str) -> Switch:
+    floors = {kind: floor for kind, floor in algorithm.FLOORS.items() if kind != name}
+    return patch.object(algorithm, "FLOORS", floors)
+
+
+def _switches() -> dict[str, tuple[Switch, str, int]]:
+    """Return for each mechanism how it is switched off, a tuning problem, and a budget."""
+    plain = [restarts.Plan(None, False, 0.1)]
+    uncornered = [plan for plan in restarts.PLANS if not plan.cornered]
+    no_advice = patch.object(newton.Model, "advise", lambda _, __, x, *___: x[None])
+    return {
+        "Restarts": (_without_kind("explore"), "Units", 10_000),
+        "Holding known variables": (patch.object(restarts, "PLANS", plain), "Overlap", 20_000),
+        "Starts at the bounds": (patch.object(restarts, "PLANS", uncornered), "Unequal", 50_000),
+        "Polishing": (_without_kind("polish"), "Rugged", 30_000),
+        "Breeding": (_without_kind("breed"), "Sparse knapsacks", 10_000),
+        "Refining": (_without_kind("refine"), "Bent", 30_000),
+        "Continuation": (_without_kind("continue"), "Bent", 30_000),
+        "Extending": (_without_kind("extend"), "TNK", 10_000),
+        "Newton steps": (no_advice, "G7", 10_000),
+        "Couplings": (patch.object(newton, "_MOST_PAIRS", 0), "Rosenbrock", 10_000),
+        "Probing unused variables": (patch.object(LocalSearch, "_probe"), "Coupled", 20_000),
+        "Filling gaps": (patch.object(variation.Variation, "fill", lambda _: 0), "Units", 20_000),
+        "Choosing medoids": (patch.object(selection, "_swap"), "SMOP1", 20_000),
+        "Repeats": (patch.object(evaluation.Evaluator, "watch_noise"), "Noisy sphere", 10_000),
+    }
+
+
+def _score(name: str, evaluations: int) -> str:
+    each = replace(case(name), evaluations=evaluations)
+    scores = [each.scores(each.run(mr.Scout(), seed))[each.metric] for seed in _SEEDS]
+    return f"{np.median(scores):.4g}"
+
+
+def ablation() -> Rows:
+    """Give the median score of three runs, with the mechanism and without it."""
+    yield ["Mechanism", "Problem", "Evaluations", "Score", "With", "Without"]
+    for mechanism, (switch, name, evaluations) in _switches().items():
+        whole = _score(name, evaluations)
+        with switch:
+            lacking = _score(name, evaluations)
+        metric = case(name).metric.split()[0]
+        yield [mechanism, name, f"{evaluations:,}", metric, whole, lacking]
