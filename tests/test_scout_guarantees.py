@@ -106,6 +106,15 @@ def test_the_best_value_and_the_hypervolume_are_kept(stop):
     assert share_of_volume(result, two_bowls(seen)) >= 0.98
 
 
+def test_an_objective_that_is_nearly_flat_at_first_loses_no_part_of_the_front():
+    def biased(x):
+        angle, height = x[:, 0] ** 100 * np.pi / 2, 1 + ((x[:, 1:] - 0.5) ** 2).sum(axis=1)
+        return np.c_[np.cos(angle) * height, np.sin(angle) * height]
+
+    result, seen = watched(biased, 3000, lower=0, upper=1, dim=8)
+    assert share_of_volume(result, biased(seen)) >= 0.98
+
+
 def test_an_interrupt_loses_nothing():
     values = []
 

@@ -116,6 +116,7 @@ class _Search:
         if self._archive.front.count > run.pop_size // 2 and not evaluate.aim.variables.whole.all():
             self._archive.elite.enlarge(last)
             while self._variation.fill():
+                self._complete_ends()
                 yield
         yield from turns
 
@@ -207,6 +208,13 @@ class _Search:
         else:
             start = self._variation.slid()
         self._bending += 0.2 * (self._settle(start) - self._bending)
+
+    def _complete_ends(self) -> None:
+        """Try each set at the ends of the front, where a poor solution is hard to dominate."""
+        front = self._archive.solutions(self._archive.front.rows)
+        optima = np.array([each.search.x for each in self._restarts.sets])
+        for x in front.decs[front.objs.argmin(axis=0)]:
+            self._evaluate(np.where(self._evaluate.aim.variables.trading, x, optima))
 
     def _search(self, aim: Aim, start: Population, step: float) -> LocalSearch:
         search = LocalSearch(self._evaluate, aim, start, step)

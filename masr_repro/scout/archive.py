@@ -25,6 +25,7 @@ _NICHE = 0.1  # a niche's radius: the root mean square difference in the variabl
 _LAG, _WIDEST = 0.004, 2.0  # the lag for which it grows by one radius, and its limit
 _BEHIND = 0.01  # the lag that halves a member's merit
 _SAME = 0.02  # the distance within which solutions that tie are one answer
+_FAR = 10.0  # extents beyond which a loss weighs no more, since the scale may yet prove wrong
 _HYSTERESIS = 1.2  # how much more merit a newcomer needs than the member that it displaces
 _MOST_CREDIT = 0.1  # for what one solution adds
 
@@ -136,14 +137,14 @@ def _locate(decs: Floats, off: Floats, projection: Floats, marks: Floats) -> Non
 def _keys(rows: Floats, count: int, frame: Floats, niched: bool) -> Floats:
     """Return what members are compared by, one column each. The infeasible lie far behind.
 
-    Each key has a little of the other objectives, so that a vast loss outweighs a slight gain.
+    Each key has a little of the other objectives, so that a large loss outweighs a slight gain.
     """
     keys = np.empty((frame.shape[1], len(rows)))
     for i in range(count):
         total, violation = 0.0, rows[i, VIOLATION]
         for m in range(len(keys)):
             keys[m, i] = min((rows[i, OBJS + m] - frame[0, m]) * frame[1, m], 1e59)
-            total += keys[m, i] * (STEEPEST if niched else STEEPEST**2)
+            total += max(min(keys[m, i], _FAR), -_FAR) * (STEEPEST if niched else STEEPEST**2)
         for m in range(len(keys)):
             key = keys[m, i] + total + rows[i, PRICE]
             keys[m, i] = 1e90 * (violation + 1e-30) if violation else key
