@@ -11,10 +11,12 @@ from masr_repro.registry import ALGORITHMS
 from masr_repro.report.render import markdown_table
 
 from . import (
+    ablation,
     beside,
     costs,
     feature_selection,
     long_runs,
+    outside,
     processes,
     searches,
     sets,
@@ -57,6 +59,8 @@ def main() -> None:
         "shuffled_labels": feature_selection.shuffled,
         "selectors": feature_selection.bundled,
         "selection_time": feature_selection.seconds,
+        "outside": outside.outside,
+        "ablation": ablation.ablation,
         "weak_spots": weak_spots.weak_spots,
     }
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)

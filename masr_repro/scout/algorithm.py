@@ -114,9 +114,9 @@ class _Search:
             evaluate.review(evaluate.repeats * 3 // 2)
             yield
         if self._archive.front.count > run.pop_size // 2 and not evaluate.aim.variables.whole.all():
+            self._complete_ends()
             self._archive.elite.enlarge(last)
             while self._variation.fill():
-                self._complete_ends()
                 yield
         yield from turns
 

@@ -106,7 +106,9 @@ def _children(
         other = _nearest(points, parent, mate if operator == BLEND else parent, sample, state)
         if operator == BLEND:  # into the wider gap, or else on beyond the end
             inner = other != parent and (between or draw(state) < 0.7)
-            mate, way = (other, 0.25 + way / 2) if inner else (mate, -0.5 - 2.5 * way)
+            mate, way = (
+                (other, 0.25 + way / 2) if inner else (mate, 0.5 if between else -0.5 - 2.5 * way)
+            )
         _recombine(x, decs[mate], decs[other], operator, way, trading, limits, state)
     return children
 
