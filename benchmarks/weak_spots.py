@@ -1,4 +1,4 @@
-"""The cases under "Where it loses" in docs/scout.md: Scout beside two other algorithms."""
+"""Problems that are hard for a local search: Scout beside two other algorithms."""
 
 from collections.abc import Callable
 from dataclasses import replace

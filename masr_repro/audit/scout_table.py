@@ -110,7 +110,7 @@ def _outside(runs: Runs) -> Finding:
         "is the distance above the least known value. Noisy problems are scored by their true "
         "values. A ratio below 1 favours Scout. HV varies little, so 10% is an easy margin there: "
         "see the rank-sum test at 0.05, in which + is better, - is worse, and = is no clear "
-        "difference. Every rival has at least 2 runs, and those that then lead have more."
+        "difference. Every rival has at least 2 runs, and the one that then leads has more."
     )
     return Finding("Outside problems", Basis.RUNS, headline, blocks)
 
@@ -136,7 +136,7 @@ def _smmop(runs: Runs) -> Finding:
 
 def _planted(runs: Runs) -> Finding:
     rows = [
-        [name, family.about, "held out" if family.held_out else "", *runs.comparison([instance])]
+        [name, family.about, *runs.comparison([instance])]
         for (name, family), instance in zip(FAMILIES.items(), plan.planted(), strict=True)
     ]
     first = plan.planted()[0]
@@ -144,7 +144,7 @@ def _planted(runs: Runs) -> Finding:
         f"Our own suite, with D = {first.dim}, {first.sets} sets, N = {first.pop_size} and "
         f"{first.max_evaluations:,} evaluations. A distance counts each variable in its own unit."
     )
-    table = Table(["Problem", "What it has", "Use", *_COLUMNS], rows)
+    table = Table(["Problem", "What it has", *_COLUMNS], rows)
     return Finding("Planted sets", Basis.RUNS, headline, [table])
 
 
