@@ -106,11 +106,12 @@ def _outside(runs: Runs) -> Finding:
             Table(["Problem", "Score", "Scout", "Best rival", "Its score", "Ratio", "Test"], rows),
         ]
     headline = (
-        "Medians on problems that we did not write, which `benchmarks/outside.py` defines. A gap "
+        "Medians on problems that we did not write, which benchmarks/outside.py defines. A gap "
         "is the distance above the least known value. Noisy problems are scored by their true "
         "values. A ratio below 1 favours Scout. HV varies little, so 10% is an easy margin there: "
         "see the rank-sum test at 0.05, in which + is better, - is worse, and = is no clear "
-        "difference. Every rival has at least 2 runs, and the one that then leads has more."
+        "difference; it is left out where runs are too few. The held-out half was run twice: the "
+        "first time, DTLZ4 showed a fault, which was then mended."
     )
     return Finding("Outside problems", Basis.RUNS, headline, blocks)
 
