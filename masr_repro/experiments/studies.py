@@ -68,7 +68,7 @@ def reading_studies() -> dict[str, Study]:
 
 
 def _study(name: str, changes: tuple[str, ...], rows: list[Instance], runs: int) -> Study:
-    variants = {CHOSEN: {}} | {
+    variants: dict[str, dict[str, str]] = {CHOSEN: {}} | {
         change: dict(each.split("=") for each in change.split()) for change in changes
     }
     cells = {
