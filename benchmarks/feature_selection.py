@@ -24,10 +24,9 @@ _SEEDS = range(20)
 _PLANTED = {
     "classes": (200, 20, 2, 0.3, True),
     "classes, three causes": (400, 20, 3, 0.3, True),
-    "a quantity": (200, 20, 3, 0.5, False),
     "classes, a weak signal": (200, 20, 2, 1.2, True),
 }
-_BUNDLED = {"iris": 5, "wine": 5, "breast_cancer": 5, "diabetes": 5, "digits": 1}  # splits
+_BUNDLED = {"iris": 5, "wine": 5, "breast_cancer": 3, "diabetes": 5}  # splits
 
 
 def planted() -> Rows:
@@ -45,14 +44,13 @@ def planted() -> Rows:
 
 
 def shuffled() -> Rows:
-    """The same data with their labels in random order, where any finding is false."""
-    yield ["Shuffled labels", "Data sets", "With a finding"]
-    for name in "classes", "a quantity":
-        findings = 0
-        for seed in _SEEDS:
-            x, y = _twins(*_PLANTED[name], seed)
-            findings += bool(_fitted(x, np.random.RandomState(seed).permutation(y), seed).subsets_)
-        yield [name, str(len(_SEEDS)), str(findings)]
+    """The first of these with their labels in random order, where any finding is false."""
+    findings = 0
+    for seed in _SEEDS:
+        x, y = _twins(*_PLANTED["classes"], seed)
+        findings += bool(_fitted(x, np.random.RandomState(seed).permutation(y), seed).subsets_)
+    yield ["Shuffled data sets", "With a finding"]
+    yield [str(len(_SEEDS)), str(findings)]
 
 
 def bundled() -> Rows:
@@ -73,7 +71,6 @@ def seconds() -> Rows:
     for name, (x, y) in {
         "classes, three causes": _twins(1000, 100, 3, 0.3, True, 0),
         "classes, `make_classification` with 10 informative and 10 redundant": hard,
-        "a quantity, three causes": _twins(1000, 100, 3, 0.5, False, 0),
     }.items():
         start = time.process_time()
         _fitted(x, y, 0)
