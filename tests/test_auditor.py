@@ -165,7 +165,9 @@ def test_a_cause_goes_with_its_runs(trial):
     def cause_with(runs):
         evidence = faithful(
             lambda printed: printed.mean * (0.3 if printed == cell else 1),
-            lambda asked, metric: runs if asked.setup == tried.setup else [],
+            lambda asked, metric: (
+                runs if (asked.setup, metric) == (tried.setup, cell.metric) else []
+            ),
         )
         finding = findings_of(evidence, ("causes",))["causes"]
         return causes(evidence)[cell].name, trial.name in finding.headline

@@ -159,6 +159,8 @@ def test_the_start_costs_what_the_algorithm_says(name, kinds):
     algorithm = load_algorithm(name)
     kinds = kinds if algorithm.takes_binary else ["real"] * len(kinds)
     problem = mr.Problem.from_function(lambda x: x[:, :2], lower=0, upper=3, kinds=kinds)
-    run = Run(problem.space, plain_scorer(problem), pop_size=40, max_evaluations=9000, seed=1)
+    cost = algorithm.start_cost(problem.space, 40)
+    budget = cost if name == "Scout" else 9000  # Scout cuts its first sample to the budget
+    run = Run(problem.space, plain_scorer(problem), pop_size=40, max_evaluations=budget, seed=1)
     next(algorithm.search(run))
-    assert run.evaluations == algorithm.start_cost(problem.space, 40)
+    assert run.evaluations == cost

@@ -125,7 +125,7 @@ def test_warnings_about_bounds(recwarn):
     mr.minimize(mr.SMMOP(1), "MASR-MMEA", **SMALL)
     mr.minimize(problem_of(lower=0, upper=1), "MASR-MMEA", **SMALL)
     assert not recwarn
-    with pytest.warns(UserWarning, match="Use MASR-MMEA-safe"):
+    with pytest.warns(UserWarning, match="Use Scout or MASR-MMEA-safe"):
         mr.minimize(problem_of(), "MASR-MMEA", **SMALL)
     with pytest.warns(UserWarning, match="exclude zero"):
         result = mr.minimize(problem_of(lambda x: x[:, :2], lower=1), **SMALL)

@@ -88,9 +88,10 @@ def _exchanged_columns(evidence: Evidence, cell: Judgement) -> Iterator[Cause]:
 
 
 def _run_otherwise(evidence: Evidence, cell: Judgement) -> Iterator[Cause]:
-    """A trial with other settings fits this cell, and the algorithm's others that it covers."""
+    """A trial with other settings fits this cell, and the others of its column that it covers."""
+    place = cell.printed.table, cell.printed.algorithm
     for trial, samples in trial_runs(evidence):
-        column = {p: each for p, each in samples.items() if p.algorithm == cell.printed.algorithm}
+        column = {p: each for p, each in samples.items() if (p.table, p.algorithm) == place}
         sample, whole = column.get(cell.printed), all(map(_reproduces, column.values(), column))
         if sample and whole and _fits(sample, cell.printed, cell):
             text = f"With {trial.change}, our mean is {_shown(sample)}, which reproduces it."

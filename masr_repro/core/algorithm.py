@@ -59,7 +59,7 @@ class Algorithm(ABC):
         if len(space.binary) and not self.takes_binary:
             raise InputError(
                 f"{self.name} moves through continuous space and cannot take binary variables. "
-                "Use MASR-MMEA-safe or SparseEA."
+                "Use Scout, MASR-MMEA-safe or SparseEA."
             )
 
     def memory(self, dim: int, pop_size: int) -> float:
@@ -67,7 +67,7 @@ class Algorithm(ABC):
         return 80.0 * pop_size * dim + 8.0 * pop_size**2
 
     def start_cost(self, space: Space, pop_size: int) -> int:
-        """Return the evaluations that are spent before the first generation."""
+        """Return the evaluations that the first generation needs: the least budget."""
         return pop_size
 
     def at_revision(self, revision: int) -> Self | None:

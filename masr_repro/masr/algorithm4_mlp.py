@@ -7,7 +7,7 @@ from ..core.bits import unpack
 from ..core.population import Ranked
 from ..core.variation import mutate
 from ..operators.subpopulations import Subpopulation, guided_masks
-from .kernels import differential
+from .kernels import differential, least_angle, normalised_objectives
 from .network import LEARNING_RATE, learn_and_predict
 from .search import Offspring, Search
 
@@ -66,12 +66,7 @@ class Mlp(Search):
 def training_pairs(members: Ranked) -> tuple[Ints, Ints]:
     """Label each solution of the worse half with the better one at the least angle."""
     order = np.lexsort((-members.crowding, members.fronts))
-    sp2, sp1 = np.split(order, [(members.size + 1) // 2])
-    span = np.ptp(members.objs, axis=0)
-    f = (members.objs - members.objs.min(axis=0)) / np.where(span == 0, 1.0, span)  # Equation 15
-    lengths = np.sqrt((f * f).sum(axis=1, keepdims=True))
-    units = f / np.where(lengths == 0, 1.0, lengths)
-    cosines = np.zeros((len(sp1), len(sp2)))  # Equation 14: the least angle has the greatest
-    for column in units.T:
-        cosines += column[sp1, None] * column[sp2]
-    return sp1, sp2[cosines.argmax(axis=1)]  # Equation 13
+    half = (members.size + 1) // 2
+    sp2, sp1 = order[:half], order[half:]
+    f = normalised_objectives(members.objs)  # Equation 15
+    return sp1, least_angle(f, np.sqrt((f * f).sum(axis=1)), sp1, sp2)  # Equations 13 and 14

@@ -27,6 +27,37 @@ def unit_rows(reals: Floats) -> Floats:
 
 
 @kernel
+def normalised_objectives(objs: Floats) -> Floats:
+    """Scale each objective to [0, 1] by its minimum and maximum. A constant one becomes 0."""
+    scaled = np.empty(objs.shape)
+    for m in range(objs.shape[1]):
+        low = high = objs[0, m]
+        for i in range(len(objs)):
+            low, high = min(low, objs[i, m]), max(high, objs[i, m])
+        for i in range(len(objs)):
+            scaled[i, m] = (objs[i, m] - low) / (high - low if high > low else 1.0)
+    return scaled
+
+
+@kernel
+def least_angle(points: Floats, lengths: Floats, rows: Ints, candidates: Ints) -> Ints:
+    """Return, for each of some rows, the first candidate with the greatest cosine to it."""
+    units, nearest = np.empty(points.shape), np.empty(len(rows), np.int64)
+    for i in range(len(points)):
+        for m in range(points.shape[1]):
+            units[i, m] = points[i, m] / (lengths[i] if lengths[i] else 1.0)
+    for k, row in enumerate(rows):
+        nearest[k], greatest = candidates[0], -np.inf
+        for other in candidates:
+            cosine = 0.0
+            for m in range(units.shape[1]):
+                cosine += units[row, m] * units[other, m]
+            if cosine > greatest:
+                nearest[k], greatest = other, cosine
+    return nearest
+
+
+@kernel
 def differential(points: Floats, rows: Ints, others: Ints, goals: Floats, f: float) -> Floats:
     """Return x + f (goal - x) + f (a - b) for each row x, whose two `others` are a and b."""
     moved = np.empty(goals.shape)

@@ -52,8 +52,6 @@ class Family:
     """How one problem departs from scattered, separable sets of equal size."""
 
     about: str
-    #: Whether Scout's defaults were chosen without it.
-    held_out: bool = False
     cost: Callable[[Floats], Floats] = _bowl
     #: The orders of magnitude over which the variables' units range.
     decades: float = 0
@@ -77,11 +75,11 @@ FAMILIES = {
     "Rugged": Family(about="many local minima", cost=_rugged),
     "Bits": Family(about="binary variables", kinds="binary", overlap=0.25),
     "Unequal": Family(about="sets of unequal size", growth=5, decades=4),
-    "Valley": Family(about="a curved valley", held_out=True, cost=_valley, overlap=0.25),
-    "Twisted": Family(about="bent and interacting", held_out=True, cost=_coupled, bend=0.3),
-    "Mixed": Family(about="real, integer and binary variables", held_out=True, kinds="mixed"),
-    "Fenced": Family(about="an optimum on a constraint", held_out=True, fenced=True),
-    "Triple": Family(about="three objectives, rugged", held_out=True, cost=_rugged, objectives=3),
+    "Valley": Family(about="a curved valley", cost=_valley, overlap=0.25),
+    "Twisted": Family(about="bent and interacting", cost=_coupled, bend=0.3),
+    "Mixed": Family(about="real, integer and binary variables", kinds="mixed"),
+    "Fenced": Family(about="an optimum on a constraint", fenced=True),
+    "Triple": Family(about="three objectives, rugged", cost=_rugged, objectives=3),
 }
 
 

@@ -65,13 +65,14 @@ def _trial(evidence: Evidence, trial: Trial, samples: dict[Printed, Summary]) ->
     for printed, sample in samples.items():
         cell = evidence.judged[printed]
         both = (_judged(cell, each) for each in (cell.ours, sample))
-        rows.append([printed.instance.problem, printed.algorithm, figure(printed.mean), *both])
+        place = printed.table, printed.instance.problem, printed.algorithm
+        rows.append([*place, figure(printed.mean), *both])
     text = (
         f"**A trial: {trial.name}.** After seeing these cells, we ran them again with "
-        f"{trial.change}. It counts as a cause for an algorithm only if it fits all its cells."
+        f"{trial.change}. It counts as a cause in a column only if it fits all its cells there."
     )
-    header = ["Problem", "Algorithm", "Published", "As stated", "In the trial"]
-    return [text, Table(header, rows, keys=2)] if rows else []
+    header = ["Table", "Problem", "Algorithm", "Published", "As stated", "In the trial"]
+    return [text, Table(header, rows, keys=3)] if rows else []
 
 
 def _judged(cell: Judgement, sample: Summary) -> str:
