@@ -173,7 +173,7 @@ def test_a_cause_goes_with_its_runs(trial):
         return causes(evidence)[cell].name, trial.name in finding.headline
 
     assert cause_with(around(cell.mean)) == (trial.name, True)
-    for runs in ([], around(cell.mean / 2), [cell.mean / 100, cell.mean * 9]):
+    for runs in ([], around(cell.mean * 1.5), [cell.mean / 100, cell.mean * 9]):
         assert cause_with(runs) == (UNEXPLAINED, False)
 
 
