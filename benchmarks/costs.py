@@ -4,10 +4,10 @@ from collections import defaultdict
 from pathlib import Path
 from statistics import mean
 
+from masr_repro.experiments.published import MAIN, RUNS, printed_cells
 from masr_repro.experiments.store import TIMINGS, shipped_folder
 from masr_repro.problems.smmop import SMMOPS
 from masr_repro.registry import ALGORITHMS
-from masr_repro.report.published import MAIN, RUNS, printed_cells
 
 from .searches import Gains, Rows
 

@@ -11,9 +11,9 @@ import pytest
 from masr_repro.audit.intervals import Summary, factor
 from masr_repro.audit.records import regressions
 from masr_repro.audit.verdicts import Judgement
+from masr_repro.experiments.jobs import paper_cell
+from masr_repro.experiments.published import paper_tables, printed_cells
 from masr_repro.experiments.store import Store, shipped_folder
-from masr_repro.report.published import paper_tables, printed_cells
-from masr_repro.report.samples import paper_cell
 
 TABLES = shipped_folder().parent
 CELL = replace(printed_cells()[0], mean=1.0, std=0.01, sign="-")

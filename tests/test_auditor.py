@@ -19,9 +19,9 @@ from masr_repro.audit.summary import Audit
 from masr_repro.audit.verdicts import Judgement
 from masr_repro.experiments.evidence import stated_swarm, trials
 from masr_repro.experiments.paper import Instance
+from masr_repro.experiments.published import PaperTable, Printed
 from masr_repro.experiments.store import Store, shipped_folder
 from masr_repro.report import statistics
-from masr_repro.report.published import PaperTable, Printed
 
 LEVELS = {"Ant": 4.0, "Bee": 2.0, "Cat": 1.05, "Own": 1.0}
 ROW = Instance.of("SMMOP2", 200, 6)

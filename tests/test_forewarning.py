@@ -8,8 +8,7 @@ import pytest
 from own_problems import Counted, problem_of, two
 
 import masr_repro as mr
-from masr_repro import progress
-from masr_repro.core import memory
+from masr_repro import memory, progress
 from masr_repro.optimize import prepare, search
 
 GIB = 2**30
@@ -119,6 +118,6 @@ def test_ulimit_counts_what_is_taken_already(start, kind, flag):
     code = (
         f"import mmap, resource; resource.setrlimit(resource.{kind}, ({GIB}, {GIB})); "
         f"taken = mmap.mmap(-1, {GIB // 2}, mmap.MAP_PRIVATE); "
-        f"from masr_repro.core.errors import require_memory; require_memory('It', {0.6 * GIB})"
+        f"from masr_repro.memory import require_memory; require_memory('It', {0.6 * GIB})"
     )
     assert f"0.5 GiB (what ulimit {flag} leaves)" in start("-c", code).communicate()[1]

@@ -4,15 +4,13 @@ import numpy as np
 import pytest
 
 import masr_repro as mr
-from masr_repro.audit.evidence import Evidence
-from masr_repro.audit.paper import Paper
-from masr_repro.audit.scout_table import scout_page
 from masr_repro.experiments import scout as plan
 from masr_repro.experiments.jobs import Cell
 from masr_repro.experiments.paper import Instance
 from masr_repro.experiments.rows import Row
 from masr_repro.experiments.store import Store
 from masr_repro.problems.planted import FAMILIES
+from masr_repro.report.scout_table import scout_page
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:The bounds of")
 
@@ -141,7 +139,7 @@ def test_the_page_shows_whatever_runs_there_are(tmp_path):
     for name, volume in {"Scout": 0.2, "MSKEA": 0.5, "SparseEA": 0.4}.items():
         setup = Cell.of(name, Instance("OSY", 6, 0, 100, 10_000)).setup
         Store(tmp_path / plan.PART).add(Row(setup, 1, 1, {"hv": volume}))
-    page = scout_page(Evidence(Paper.published(), lambda part: Store(tmp_path / part)))
+    page = scout_page(Store(tmp_path), Store(tmp_path / plan.PART))
     assert "| 0.02 (2) | 6 of 8 | MP-MMEA | 2 (1) | 3 of 4 |" in page
     assert "| OSY | HV | 0.2 (1) | MSKEA | 0.5 (1) | 2.50 |" in page
     assert "on 0 of 1 problems, and more than twice as far behind on 1." in page

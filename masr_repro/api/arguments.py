@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple, ParamSpec, TypeVar
 
 from .. import registry
 from ..core.errors import InputError, match_name, whole_number
-from ..core.names import split_list
+from ..names import split_list
 
 if TYPE_CHECKING:
     from ..experiments.paper import Instance
+    from ..experiments.published import PaperTable
     from ..experiments.runner import Resources, Tally
     from ..experiments.store import Store
-    from ..report.published import PaperTable
 
 Item = TypeVar("Item")
 Arguments = ParamSpec("Arguments")

@@ -8,13 +8,13 @@ from typing import Any
 from .. import registry
 from ..audit.verdicts import verdict_of
 from ..core.errors import InputError, match_name
+from ..experiments import published
 from ..experiments.jobs import Cell, Job
+from ..experiments.published import APPENDIX, MAIN, RUNS, PaperTable
 from ..experiments.runner import Tally, complete, longest_first, recompute
-from ..report import published
 from ..report.columns import Column, Wish, Wishes, choose_columns
 from ..report.data_table import data_table
 from ..report.paper_table import paper_column, paper_table
-from ..report.published import APPENDIX, MAIN, RUNS, PaperTable
 from ..report.render import Grid, grid_of, show
 from ..report.samples import Samples
 from ..report.scoring import Crashes

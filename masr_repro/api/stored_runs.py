@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError
-from ..core.names import pick_name
 from ..experiments.rows import COLUMNS, SIZES, Row
 from ..experiments.store import Store
+from ..names import pick_name
 from . import arguments as a
 
 if TYPE_CHECKING:

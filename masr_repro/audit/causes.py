@@ -10,8 +10,8 @@ from itertools import chain, product
 from typing import NamedTuple
 
 from ..experiments.evidence import Trial, trials
-from ..report.published import Printed
-from .document import counted, figure
+from ..experiments.published import Printed
+from ..report.document import counted, figure
 from .evidence import Evidence
 from .inconsistencies import exchanges
 from .intervals import Summary

@@ -3,8 +3,8 @@
 import shlex
 
 from ..registry import ALGORITHMS
+from ..report.document import capital, counted, figure
 from .causes import causes
-from .document import capital, counted, figure
 from .evidence import Evidence
 from .intervals import Summary, factor
 from .records import why_not_run

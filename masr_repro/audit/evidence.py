@@ -5,8 +5,8 @@ from functools import cached_property
 
 from ..experiments.jobs import Cell
 from ..experiments.paper import Instance
+from ..experiments.published import Printed
 from ..experiments.store import Store
-from ..report.published import Printed
 from ..report.samples import Samples, values_of
 from .paper import Paper
 from .verdicts import Judgement

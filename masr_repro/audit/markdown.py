@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from ..report.render import markdown_table, markdown_text
-from .document import Block, Finding, Picture, Table, capital
+from ..report.document import Block, Finding, capital, markdown_page
+from ..report.render import markdown_text
 from .summary import TERMS, TITLE, Audit
 from .verdicts import RULES
 
@@ -31,19 +31,7 @@ def as_markdown(audit: Audit) -> str:
     for finding in audit.findings.values():
         title = f"### {markdown_text(finding.title)}"
         blocks += [title, f"*Rests on {finding.basis}.*", *finding.blocks]
-    return _page(blocks)
-
-
-def findings_page(title: str, introduction: str, findings: Iterable[Finding]) -> str:
-    """Return a page of some findings alone, each with its headline and evidence."""
-    blocks: list[Block] = [f"# {markdown_text(title)}", introduction]
-    for each in findings:
-        blocks += [f"## {markdown_text(each.title)}", markdown_text(each.headline), *each.blocks]
-    return _page(blocks)
-
-
-def _page(blocks: Iterable[Block]) -> str:
-    return "\n\n".join(map(_block, blocks)) + "\n"
+    return markdown_page(blocks)
 
 
 def _defined(terms: Iterable[tuple[str, str]]) -> list[str]:
@@ -53,15 +41,3 @@ def _defined(terms: Iterable[tuple[str, str]]) -> list[str]:
 def _link(finding: Finding) -> str:
     anchor = re.sub(r"[^\w -]", "", finding.title.lower()).replace(" ", "-")
     return f"[{markdown_text(finding.title)}](#{anchor})"
-
-
-def _block(block: Block) -> str:
-    match block:
-        case Table(header, rows):
-            head, *body = ([markdown_text(str(cell)) for cell in row] for row in (header, *rows))
-            return markdown_table(head, body)
-        case Picture(name, caption):
-            return f"![{markdown_text(caption)}](figures/{name}.png)\n\n*{markdown_text(caption)}*"
-        case list():
-            return "\n".join(f"- {item}" for item in block)
-    return block

@@ -7,10 +7,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
-from ..report.published import PaperTable
+from ..experiments.published import PaperTable
+from ..report.document import Picture, Table, capital, without_links
 from .causes import causes
 from .details import command, details
-from .document import Picture, Table, capital, without_links
 from .evidence import Evidence
 from .pictures import row_label
 from .summary import TERMS, TITLE, Audit

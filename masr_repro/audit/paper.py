@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ..report.data_table import MEASURED
-from ..report.published import (
+from ..experiments.published import (
     APPENDIX,
     DATA_SIZES,
     FOOTERS,
@@ -13,6 +12,7 @@ from ..report.published import (
     Printed,
     paper_tables,
 )
+from ..report.data_table import MEASURED
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 
 from ..experiments.evidence import TARGETS
 from ..experiments.paper import Instance
-from ..report.published import PaperTable
+from ..experiments.published import PaperTable
 from .causes import exchanged_cells
 from .evidence import Evidence
 from .findings import optimum

@@ -4,10 +4,10 @@ import csv
 from collections.abc import Iterable
 from pathlib import Path
 
+from ..experiments.published import Printed
 from ..experiments.store import shipped_folder
 from ..files.writing import csv_line
 from ..registry import NOT_REPRODUCED
-from ..report.published import Printed
 from .causes import Cause, causes
 from .evidence import Evidence
 from .verdicts import VERDICTS, Judgement

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .document import Finding, Picture
+from ..report.document import Finding, Picture
 from .evidence import Evidence
 from .findings import LEADING, findings_of
 from .pictures import overview, verdict_map

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
 from ..experiments.studies import TUNING_BINARY, TUNING_SMMOPS
-from .document import Table, span
+from ..report.document import Table, span
 from .verdicts import VERDICTS, Judgement
 
 Key = TypeVar("Key", bound=Hashable)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from markdown_it import MarkdownIt
 
+from ..report.document import Block, Finding, Picture, Table, figure, without_links
 from ..report.terminal import say, show_rows
 from .causes import causes
 from .details import command, details
-from .document import Block, Finding, Picture, Table, figure, without_links
 from .evidence import Evidence
 from .findings import LEADING
 from .tally import grouped, tally

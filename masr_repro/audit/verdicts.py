@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..experiments.published import RUNS, Printed
 from ..report import statistics
-from ..report.published import RUNS, Printed
 from .intervals import Summary, t_quantile
 
 VERDICTS = ("reproduced", "close", "deviates", "not run")  # from best to worst

@@ -10,8 +10,8 @@ def campaign(
     data_dir: o.DataFolder = None,
 ) -> None:
     """Compute the planned runs that the store lacks, the most useful first."""
-    from ..audit.plan import planned_jobs
     from ..experiments.evidence import audit_studies
+    from ..experiments.plan import planned_jobs
     from ..experiments.runner import Resources, complete
     from ..experiments.scout import scout_jobs
 

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from .. import registry
 from ..core.errors import InputError
-from ..core.names import split_list
+from ..names import split_list
 from . import options as o
 from . import problems as p
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..core.names import printable, split_list
+from ..names import printable, split_list
 from . import options as o
 from .problems import Encoding, Sheet
 

@@ -14,7 +14,7 @@ from ..api.arguments import MOST_RUNS, failures
 from ..api.arguments import listed as listed
 from ..api.arguments import open_store as open_store
 from ..api.arguments import reference_point as reference_point
-from ..core.names import printable
+from ..names import printable
 
 if TYPE_CHECKING:
     from ..experiments.runner import Resources, Tally

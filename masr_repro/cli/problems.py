@@ -9,8 +9,8 @@ from typer import Option
 
 from .. import registry
 from ..core.errors import InputError
-from ..core.names import printable, split_list
 from ..files.reading import Reading, ReadWarning
+from ..names import printable, split_list
 from .options import say
 
 if TYPE_CHECKING:

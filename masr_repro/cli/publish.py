@@ -5,10 +5,9 @@ import sys
 from pathlib import Path
 from textwrap import fill
 
-from ..audit.evidence import Evidence
-from ..audit.paper import Paper
-from ..audit.scout_table import write_scout_page
+from ..experiments.scout import PART
 from ..files.writing import write_text
+from ..report.scout_table import scout_page
 from . import main
 from .options import open_store
 
@@ -22,7 +21,7 @@ _FINDINGS = re.compile(r"(^## Findings\n(?:(?!- ).*\n)*)((?:(?:- |  ).*\n)+)", r
 
 def publish() -> int:
     """Run each command on the shipped runs. Return the status of the first that fails."""
-    write_scout_page(Evidence(Paper.published(), lambda part: open_store(RUNS, part)), TABLES)
+    write_text(TABLES / "scout.md", scout_page(open_store(RUNS), open_store(RUNS, PART)))
     for command in COMMANDS:
         if status := main([*command, f"--store={RUNS}", f"--out={TABLES}"]):
             return status

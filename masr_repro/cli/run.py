@@ -16,7 +16,7 @@ from typer import Argument, Option
 
 from .. import registry
 from ..core.errors import InputError
-from ..core.names import printable
+from ..names import printable
 from . import options
 from . import problems as p
 from .options import DataFolder, say

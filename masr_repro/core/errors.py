@@ -58,15 +58,3 @@ def match_name(kind: str, name: str, known: Iterable[str]) -> str:
     raise InputError(
         f"Unknown {kind} {name!r}.{hint} Known: {', '.join(spellings.values()) or 'none'}."
     )
-
-
-def require_memory(what: str, needed: float, advice: str = "Use fewer variables.") -> None:
-    """Refuse a request that needs more bytes than this process may have."""
-    from .memory import memory_limit
-
-    limit, source = memory_limit()
-    if needed > limit:
-        raise InputError(
-            f"{what} needs about {needed / 2**30:,.1f} GiB of memory, and the limit here is "
-            f"{limit / 2**30:,.1f} GiB ({source}). {advice}"
-        )

@@ -13,8 +13,8 @@ import numpy as np
 from ..core.algorithm import Algorithm
 from ..core.arrays import Floats
 from ..core.errors import InputError, match_name, whole_number
-from ..core.names import printable
 from ..core.run import Run
+from ..names import printable
 from ..problems.problem import Problem
 from ..progress import Advance, progress_bar
 from .checkpoint import Checkpoint, identify, revision_to_resume

@@ -5,7 +5,7 @@ import math
 import re
 import time
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from numbers import Number
 from pathlib import PurePath
 from typing import NamedTuple
@@ -15,11 +15,11 @@ import cloudpickle
 from .. import registry
 from ..core.algorithm import Algorithm
 from ..core.errors import InputError
-from ..core.names import printable
 from ..core.population import Solutions
 from ..files.own_modules import Modules
 from ..files.user_code import LOADED
 from ..metrics.metric import best_front
+from ..names import printable
 from ..optimize import Generation, is_interrupt, prepare, search
 from ..problems.problem import Problem
 from .fingerprints import fingerprint
@@ -101,6 +101,12 @@ class Cell:
         sizes = i.objectives, i.dim, i.sets, i.pop_size, i.max_evaluations
         listed = printable(listed).strip()
         return Setup(*names, *sizes, algorithm.revision, digest(settings), "", listed)
+
+
+@cache
+def paper_cell(algorithm: str, instance: Instance) -> Cell:
+    """Return one of our algorithms on an instance, as the paper sets it up."""
+    return Cell.of(algorithm, instance)
 
 
 def _told(value: object, from_file: bool) -> object:

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from filelock import FileLock
 
 from ..core.errors import InputError
-from ..core.names import printable
 from ..files.writing import replacing
+from ..names import printable
 from .rows import Row, Setup, digest
 from .run_file import RunFile
 from .traces import DamagedTrace, Trace

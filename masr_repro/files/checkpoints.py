@@ -17,7 +17,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats, Ints
-from ..core.errors import InputError, require_memory
+from ..core.errors import InputError
+from ..memory import require_memory
 
 FORMAT = 2
 MARK = "masr-repro checkpoint"

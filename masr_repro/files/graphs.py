@@ -8,9 +8,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.graph import Graph
 from . import graph_formats as formats
 from .edge_lists import Parts, edge_list, end_columns
+from .graph import Graph
 from .graph_tables import adjacency_list, has_colons, matrix, shape_of, sif, table_rows
 from .reading import Options, Reading, Source, checked
 from .text import Record, content

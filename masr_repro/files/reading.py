@@ -9,7 +9,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict
 
-from ..core.errors import InputError, fold, match_name, require_memory
+from ..core.errors import InputError, fold, match_name
+from ..memory import require_memory
 from .text import Record, listing, read_lines
 
 Columns = str | int | Sequence[str | int]

@@ -8,13 +8,14 @@ import numpy as np
 
 from ..core.algorithm import Algorithm
 from ..core.arrays import Floats
-from ..core.errors import FAILED, InputError, is_interrupt, require_memory, whole_number
+from ..core.errors import FAILED, InputError, is_interrupt, whole_number
 from ..core.jit import seconds_compiling
 from ..core.population import Pool, Population, Solutions
 from ..core.run import Run
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.setup import plain_scorer, resuming
 from ..masr.variants import MASRMMEASafe
+from ..memory import require_memory
 from ..metrics.sets import relative_progress
 from ..problems.problem import Problem
 from ..registry import load_algorithm

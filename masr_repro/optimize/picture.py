@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..core.arrays import Bools, Floats
-from ..core.names import printable
 from ..core.population import Solutions
 from ..metrics.sets import SolutionSet, active
+from ..names import printable
 from ..problems.problem import Problem
 
 _MOST_SETS = 9

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..core.names import printable
+from ..names import printable
 from ..problems.subsets.findings import Findings, SubsetReport
 from .picture import Picture, set_colour
 

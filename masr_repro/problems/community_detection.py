@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core.arrays import Bools, Floats, Ints
-from ..core.errors import InputError, require_memory
-from ..core.graph import Graph
+from ..core.errors import InputError
 from ..core.jit import kernel
+from ..files.graph import Graph
 from ..files.graphs import as_graph
 from ..files.reading import Options
+from ..memory import require_memory
 from .problem import BinaryProblem
 
 Ranks = NDArray[np.int32]

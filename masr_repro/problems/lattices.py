@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.errors import require_memory
+from ..memory import require_memory
 
 #: The size of PlatEMO's samples of a front and of the Pareto sets.
 REFERENCE_POINTS = 10_000

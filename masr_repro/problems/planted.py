@@ -13,8 +13,9 @@ from typing import Literal
 import numpy as np
 
 from ..core.arrays import Floats, Ints
-from ..core.errors import InputError, match_name, require_memory, whole_number
+from ..core.errors import InputError, match_name, whole_number
 from ..core.stream import Stream
+from ..memory import require_memory
 from .lattices import grid_points, simplex_points
 from .pareto_set import ParetoSet
 from .problem import Problem

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Bools, Floats
-from ..core.errors import InputError, match_name, require_memory, whole_number
+from ..core.errors import InputError, match_name, whole_number
 from ..core.space import Space
+from ..memory import require_memory
 from .function import Function, UserFunction
 from .pareto_set import ParetoSet
 

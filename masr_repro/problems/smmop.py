@@ -12,10 +12,11 @@ from typing import TypeVar
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.errors import InputError, require_memory, whole_number
+from ..core.errors import InputError, whole_number
 from ..core.jit import inlined_kernel, kernel
 from ..core.lanes import LANES
 from ..core.sines import unsigned_sines
+from ..memory import require_memory
 from .lattices import CONCAVE, CONVEX, LINEAR, REFERENCE_POINTS, grid_points, sample_front
 from .pareto_set import ParetoSet
 from .problem import Problem

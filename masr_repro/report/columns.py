@@ -10,11 +10,11 @@ from itertools import product
 from .. import registry
 from ..core.algorithm import Algorithm
 from ..core.errors import InputError, fold, match_name
-from ..core.names import pick_name, split_list
 from ..experiments.jobs import PROBLEM_SOURCE, SOURCE, Cell, stored_name
 from ..experiments.paper import Instance, for_instance, table_algorithm
 from ..experiments.rows import UNKNOWN, Setup
 from ..experiments.store import Store
+from ..names import pick_name, split_list
 
 _NAME = re.compile(r"(.+?)(?:@(\d+))?(?: (\w+=.*))?")  # name, revision, settings
 _ANY_INSTANCE = Instance("any", 0, 0, 0, 0)

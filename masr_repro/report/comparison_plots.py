@@ -10,8 +10,8 @@ from matplotlib.ticker import EngFormatter
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
-from ..core.names import printable
 from ..experiments.rows import metric_of
+from ..names import printable
 from ..optimize.picture import Picture, set_colour
 from .comparison_table import Scored
 from .statistics import LEVEL

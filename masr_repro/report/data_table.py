@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from ..experiments.published import DATA_SIZES
 from ..problems.community_detection import CommunityDetection
 from ..problems.critical_nodes import CriticalNodes
 from ..problems.instance_selection import InstanceSelection
 from ..problems.real_world import DATA_SETS, paper_problem
-from .published import DATA_SIZES
 from .render import FORMAT, Grid
 from .terminal import Text
 

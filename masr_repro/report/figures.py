@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..core.arrays import Floats, Ints
+from ..experiments.jobs import paper_cell
 from ..experiments.paper import Instance
 from ..metrics.distances import distance_to_sets, fixed_squares
 from ..optimize import Generation, minimize
@@ -19,7 +20,7 @@ from ..problems.smmop import SMMOP
 from ..progress import progress_bar
 from ..workers import Workers
 from .plots import save, set_colour
-from .samples import Samples, paper_cell
+from .samples import Samples
 
 _CHECKPOINTS = 40
 _DENSE, _SPARSE = ("MO_Ring_PSO_SCD", "DN-NSGA-II"), ("SparseEA", "MSKEA")

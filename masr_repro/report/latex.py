@@ -10,8 +10,8 @@ from itertools import product, zip_longest
 from string import ascii_lowercase
 
 from ..core.errors import InputError
-from ..core.names import printable
 from ..experiments.rows import metric_of
+from ..names import printable
 from .render import Grid, further_lines
 from .statistics import mean_and_std
 from .tables import Entry, Table

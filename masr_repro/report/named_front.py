@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.names import printable
 from ..metrics.metric import best_rows
 from ..metrics.sets import active
+from ..names import printable
 from ..optimize import Result
 from ..problems.community_detection import CommunityDetection
 

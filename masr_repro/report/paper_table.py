@@ -6,10 +6,10 @@ from dataclasses import replace
 from .. import registry
 from ..core.errors import InputError
 from ..experiments.paper import Instance
+from ..experiments.published import RUNS, PaperTable
 from ..experiments.rows import Row
 from ..registry import ALGORITHMS, NOT_REPRODUCED
 from .columns import Column
-from .published import RUNS, PaperTable
 from .remarks import add_remarks
 from .samples import Effort, Samples, by_effort, place_of
 from .scoring import Crashes, Measure

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from html import escape
 
-from ..core.names import printable
 from ..experiments.rows import metric_of
+from ..names import printable
 from .statistics import mean_and_std, quartiles
 from .tables import Entry, Style, Table
 from .terminal import Text, say, show_rows

@@ -4,11 +4,10 @@ import math
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
 from ..core.errors import fold
-from ..experiments.jobs import PROBLEM_SOURCE, SOURCE, Cell
+from ..experiments.jobs import PROBLEM_SOURCE, SOURCE, Cell, paper_cell
 from ..experiments.paper import Instance
 from ..experiments.rows import Row, Setup
 from ..experiments.store import Store
@@ -36,12 +35,6 @@ class Effort(NamedTuple):
 def place_of(where: Instance | Setup) -> Place:
     """Return what identifies a table's row."""
     return where.problem, where.objectives, where.dim, where.sets
-
-
-@cache
-def paper_cell(algorithm: str, instance: Instance) -> Cell:
-    """Return one of our algorithms on an instance, as the paper sets it up."""
-    return Cell.of(algorithm, instance)
 
 
 class Samples:

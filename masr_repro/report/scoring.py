@@ -12,12 +12,12 @@ from typing import NamedTuple
 from .. import registry
 from ..core.arrays import Floats
 from ..core.errors import InputError, fold
-from ..core.names import pick_name
 from ..experiments.jobs import Cell, Job
 from ..experiments.paper import Instance
 from ..experiments.rows import COLUMNS, Row, metric_of, outside_metric
 from ..experiments.store import Store
 from ..metrics.distances import igd
+from ..names import pick_name
 from ..problems.problem import Problem
 from .columns import Column
 from .comparison import Line

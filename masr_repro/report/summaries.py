@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
+from ..experiments.published import PaperTable, Printed
 from . import statistics
-from .published import PaperTable, Printed
 from .tables import Entry, Table
 from .terminal import say, show_rows
 

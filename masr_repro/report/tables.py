@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..experiments.published import Printed
 from ..experiments.rows import metric_of
 from . import statistics
-from .published import Printed
 from .samples import Effort
 
 #: What names a row: the problem, M, D and np, and in a comparison N and the budget.

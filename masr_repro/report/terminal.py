@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rich.cells import cell_len, chop_cells
 from rich.console import Console
 
-from ..core.names import printable
+from ..names import printable
 
 _GAP = "  "
 _NAME_WIDTH = 24  # a longer heading or key is wrapped, if the table is too wide otherwise

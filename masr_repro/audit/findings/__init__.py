@@ -5,7 +5,7 @@ A module has one function, `finding(evidence)`, which returns None where it lack
 
 from importlib import import_module
 
-from ..document import Finding
+from ...report.document import Finding
 from ..evidence import Evidence
 
 #: The findings whose headlines are the README's. They use no shorthand.

@@ -3,10 +3,10 @@
 from collections import Counter
 
 from ...experiments.evidence import Trial
-from ...report.published import Printed
+from ...experiments.published import Printed
+from ...report.document import Basis, Block, Finding, Table, counted, figure, listing
 from ...report.render import markdown_text
 from ..causes import UNEXPLAINED, causes, trial_runs
-from ..document import Basis, Block, Finding, Table, counted, figure, listing
 from ..evidence import Evidence
 from ..intervals import Summary
 from ..tally import grouped

@@ -1,6 +1,7 @@
 """The chosen reading of MASR-MMEA beside its nearest rivals, on the fitting cells."""
 
 from ...experiments.jobs import Cell
+from ...experiments.published import RUNS, Printed
 from ...experiments.studies import (
     CHOSEN,
     DEPARTURES_ONE,
@@ -9,9 +10,8 @@ from ...experiments.studies import (
     Study,
     reading_studies,
 )
-from ...report.published import RUNS, Printed
+from ...report.document import Basis, Block, Finding, Table, figure, span
 from ...report.statistics import geometric_mean
-from ..document import Basis, Block, Finding, Table, figure, span
 from ..evidence import Evidence
 from ..intervals import Summary
 

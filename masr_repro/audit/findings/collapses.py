@@ -1,6 +1,6 @@
 """Runs on the real-world problems that find nothing, and the printed deviations that they leave."""
 
-from ..document import Basis, Finding, Table, listing
+from ...report.document import Basis, Finding, Table, listing
 from ..evidence import Evidence
 from ..tally import grouped
 

@@ -2,7 +2,7 @@
 
 from ...experiments.evidence import components
 from ...experiments.studies import CHOSEN, TUNING_SMMOPS
-from ..document import Basis, Finding, Table, listing, span
+from ...report.document import Basis, Finding, Table, listing, span
 from ..evidence import Evidence
 from ..intervals import Summary, factor
 

@@ -1,6 +1,6 @@
 """Where the paper disagrees with itself or with its data."""
 
-from ..document import Basis, Block, Finding, counted, listing
+from ...report.document import Basis, Block, Finding, counted, listing
 from ..evidence import Evidence
 from ..inconsistencies import inconsistencies
 

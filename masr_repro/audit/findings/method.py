@@ -2,8 +2,8 @@
 
 from ...experiments.studies import ABLATIONS
 from ...report import statistics
+from ...report.document import Basis, Block, Finding, Table, share, span
 from ..ablations import ablations
-from ..document import Basis, Block, Finding, Table, share, span
 from ..evidence import Evidence
 from ..tally import tally, was_fitted
 from ..verdicts import Judgement, is_near

@@ -2,7 +2,7 @@
 
 from ...experiments.evidence import MOVED_ALGORITHMS, TARGETS, moved_optimum
 from ...experiments.studies import TUNING_SMMOPS
-from ..document import Basis, Finding, Table, listing, span
+from ...report.document import Basis, Finding, Table, listing, span
 from ..evidence import Evidence
 from ..intervals import Factor, Summary, factor
 

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from ...experiments.paper import Instance
-from ..document import Basis, Finding, Table, counted, figure, listing
+from ...report.document import Basis, Finding, Table, counted, figure, listing
 from ..evidence import Evidence
 from ..tally import grouped
 

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from ...registry import NOT_REPRODUCED
+from ...report.document import Basis, Finding, counted, share, span
 from ..causes import UNDECIDED, UNEXPLAINED, causes, exchanged_cells
-from ..document import Basis, Finding, counted, share, span
 from ..evidence import Evidence
 from ..tally import tally
 from ..verdicts import TOLERANCE

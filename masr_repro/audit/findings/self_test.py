@@ -1,6 +1,6 @@
 """How often the verdict rule errs, measured on our own runs."""
 
-from ..document import Basis, Block, Finding, Table, share
+from ...report.document import Basis, Block, Finding, Table, share
 from ..evidence import Evidence
 from ..intervals import Summary
 from ..verdicts import VERDICTS, judge, shortfall

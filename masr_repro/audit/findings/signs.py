@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ...report import statistics
-from ..document import Basis, Finding, Table
+from ...report.document import Basis, Finding, Table
 from ..evidence import Evidence
 from ..tally import grouped
 from ..verdicts import SIGN_VERDICTS, Judgement

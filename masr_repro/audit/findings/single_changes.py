@@ -2,8 +2,8 @@
 
 from ...experiments.paper import Instance
 from ...experiments.scout import SCOUT
+from ...report.document import Basis, Finding, Table, figure, span
 from ...report.statistics import geometric_mean
-from ..document import Basis, Finding, Table, figure, span
 from ..evidence import Evidence
 from ..intervals import Summary, factor
 from .reference_set import score_of_optimum

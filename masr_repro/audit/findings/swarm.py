@@ -4,8 +4,8 @@ from ...baselines.mo_ring_pso_scd import MORingPSOSCD
 from ...experiments.evidence import stated_swarm
 from ...experiments.jobs import Cell
 from ...experiments.paper import STATED
+from ...report.document import Basis, Finding, Table, counted, span
 from ..causes import exchanged_cells
-from ..document import Basis, Finding, Table, counted, span
 from ..evidence import Evidence
 from ..intervals import Summary, factor
 from ..verdicts import Judgement, judge

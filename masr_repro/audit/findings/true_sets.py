@@ -1,6 +1,6 @@
 """Whether Table 1's ranking holds against the true Pareto sets."""
 
-from ..document import Basis, Finding, Table
+from ...report.document import Basis, Finding, Table
 from ..evidence import Evidence
 from ..intervals import Summary, factor
 

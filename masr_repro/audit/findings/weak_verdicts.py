@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from ...report.published import RUNS
-from ..document import Basis, Finding, Table, share, span
+from ...experiments.published import RUNS
+from ...report.document import Basis, Finding, Table, share, span
 from ..evidence import Evidence
 from ..tally import grouped
 

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from textwrap import fill
 from typing import Any
 
-from ...core.names import printable
+from ...names import printable
 
 _WIDTH, _MOST_SHOWN = 80, 10
 _GLUE = "\u2423"  # stands for a space at which a line must not break

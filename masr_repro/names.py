@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from .errors import InputError, fold, match_name
+from .core.errors import InputError, fold, match_name
 
 _JOINERS = "\u200c\u200d"  # unprintable, but part of words in some scripts
 

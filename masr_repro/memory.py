@@ -6,7 +6,21 @@ from pathlib import Path, PurePosixPath
 
 import psutil
 
+from .core.errors import InputError
+
 _MEMBERSHIP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+
+
+def require_memory(what: str, needed: float, advice: str = "Use fewer variables.") -> None:
+    """Refuse a request that needs more bytes than this process may have."""
+    from ..memory import memory_limit
+
+    limit, source = memory_limit()
+    if needed > limit:
+        raise InputError(
+            f"{what} needs about {needed / 2**30:,.1f} GiB of memory, and the limit here is "
+            f"{limit / 2**30:,.1f} GiB ({source}). {advice}"
+        )
 
 
 def memory_limit() -> tuple[int, str]:

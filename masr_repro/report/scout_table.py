@@ -1,19 +1,16 @@
 """The page that sets Scout beside the other algorithms, from whatever runs are stored."""
 
 from collections.abc import Iterable
-from pathlib import Path
 from statistics import median
 
 from ..experiments import scout as plan
 from ..experiments.jobs import Cell
 from ..experiments.paper import Instance
-from ..files.writing import replacing
+from ..experiments.store import Store
 from ..problems.planted import FAMILIES
-from ..report import statistics
-from ..report.samples import values_of
-from .document import Basis, Finding, Table, figure, span
-from .evidence import Evidence
-from .markdown import findings_page
+from . import statistics
+from .document import Block, Table, figure, markdown_page, span
+from .samples import values_of
 
 _INTRODUCTION = (
     "**Scout is our own algorithm. Neither it nor this page is from the paper.** "
@@ -30,9 +27,8 @@ _COLUMNS = ["Scout", "Sets found", "Best rival", "Its distance", "Its sets"]
 class Runs:
     """The runs of Scout and of its rivals, from the store and from Scout's part of it."""
 
-    def __init__(self, evidence: Evidence) -> None:
-        self.part = evidence.part(plan.PART)
-        self._stores = evidence.store, self.part
+    def __init__(self, store: Store, part: Store) -> None:
+        self.part, self._stores = part, (store, part)
 
     def of(self, name: str, instances: Iterable[Instance], metric: str) -> list[list[float]]:
         """Return one metric of an algorithm's runs, for each instance."""
@@ -68,21 +64,14 @@ class Runs:
         return [*own, rival, self.shown(rival, instances), found]
 
 
-def scout_page(evidence: Evidence) -> str:
-    """Return the page as Markdown."""
-    runs = Runs(evidence)
-    sections = (_outside, _smmop, _planted, _budgets, _real_world)
-    return findings_page("Scout", _INTRODUCTION, [section(runs) for section in sections])
+def scout_page(store: Store, part: Store) -> str:
+    """Return the page as Markdown, from a store and Scout's part of it."""
+    runs, sections = Runs(store, part), (_outside, _smmop, _planted, _budgets, _real_world)
+    blocks = [block for section in sections for block in section(runs)]
+    return markdown_page(["# Scout", _INTRODUCTION, *blocks])
 
 
-def write_scout_page(evidence: Evidence, out: Path) -> Path:
-    """Write the page into a folder, and return its path."""
-    with replacing(path := out / "scout.md") as file:
-        file.write(scout_page(evidence).encode())
-    return path
-
-
-def _outside(runs: Runs) -> Finding:
+def _outside(runs: Runs) -> list[Block]:
     blocks: list[str | Table] = []
     for title, problems in (("Held out", plan.HELD_OUT), ("Used for tuning", plan.TUNING)):
         rows, ratios = [], []
@@ -113,7 +102,7 @@ def _outside(runs: Runs) -> Finding:
         "difference; it is left out where runs are too few. The held-out half was run twice: the "
         "first time, DTLZ4 showed a fault, which was then mended."
     )
-    return Finding("Outside problems", Basis.RUNS, headline, blocks)
+    return ["## Outside problems", headline, *blocks]
 
 
 def _ratio(metric: str, own: float, rival: float) -> float:
@@ -124,7 +113,7 @@ def _ratio(metric: str, own: float, rival: float) -> float:
     return max(own, least) / max(rival, least)
 
 
-def _smmop(runs: Runs) -> Finding:
+def _smmop(runs: Runs) -> list[Block]:
     groups = {f"D = {dim}, np = {sets}": plan.smmops(dim, sets) for dim, sets in plan.SIZES}
     for dim in plan.MOVED_DIMS:
         groups[f"D = {dim}, np = 4, held out: the even ones"] = plan.smmops(dim)[1::2]
@@ -132,10 +121,10 @@ def _smmop(runs: Runs) -> Finding:
             groups[f"D = {dim}, np = 4, optimum at {target}"] = plan.moved(target, dim)
     rows = [[label, *runs.comparison(group)] for label, group in groups.items()]
     headline = "SMMOP1-8 with the paper's population sizes and budgets."
-    return Finding("SMMOP", Basis.RUNS, headline, [Table(["Problems", *_COLUMNS], rows)])
+    return ["## SMMOP", headline, Table(["Problems", *_COLUMNS], rows)]
 
 
-def _planted(runs: Runs) -> Finding:
+def _planted(runs: Runs) -> list[Block]:
     rows = [
         [name, family.about, *runs.comparison([instance])]
         for (name, family), instance in zip(FAMILIES.items(), plan.planted(), strict=True)
@@ -146,10 +135,10 @@ def _planted(runs: Runs) -> Finding:
         f"{first.max_evaluations:,} evaluations. A distance counts each variable in its own unit."
     )
     table = Table(["Problem", "What it has", *_COLUMNS], rows)
-    return Finding("Planted sets", Basis.RUNS, headline, [table])
+    return ["## Planted sets", headline, table]
 
 
-def _budgets(runs: Runs) -> Finding:
+def _budgets(runs: Runs) -> list[Block]:
     rows = []
     for divisor in plan.CUTS:
         groups = {"SMMOP1-8": plan.smmops()} | {each.problem: [each] for each in plan.planted()}
@@ -158,10 +147,10 @@ def _budgets(runs: Runs) -> Finding:
             rows.append([label, f"{short[0].max_evaluations:,}", *runs.comparison(short)])
     headline = "The problems above at D = 100, with a part of the budget for every algorithm."
     table = Table(["Problems", "Evaluations", *_COLUMNS], rows)
-    return Finding("Small budgets", Basis.RUNS, headline, [table])
+    return ["## Small budgets", headline, table]
 
 
-def _real_world(runs: Runs) -> Finding:
+def _real_world(runs: Runs) -> list[Block]:
     rows, names = [], (plan.SCOUT, *plan.MAIN_RIVALS)
     for instance in plan.real_world():
         own, *rivals = samples = [runs.of(name, [instance], "hv")[0] for name in names]
@@ -176,4 +165,4 @@ def _real_world(runs: Runs) -> Finding:
         "three by the rank-sum test at 0.05: + is better, - is worse, and = is no clear difference."
     )
     table = Table(["Problem", "Use", *names, "Test"], rows)
-    return Finding("The paper's real-world problems", Basis.RUNS, headline, [table])
+    return ["## The paper's real-world problems", headline, table]

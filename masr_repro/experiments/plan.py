@@ -3,12 +3,11 @@
 from collections import Counter
 from math import sqrt
 
-from ..experiments.evidence import stated_swarm
-from ..experiments.jobs import Cell, Job
-from ..experiments.paper import STATED, Instance
 from ..registry import ALGORITHMS
-from ..report.published import RUNS, paper_tables, printed_cells
-from ..report.samples import paper_cell
+from .evidence import stated_swarm
+from .jobs import Cell, Job, paper_cell
+from .paper import STATED, Instance
+from .published import RUNS, paper_tables, printed_cells
 
 #: The algorithms that run on Table 1's rows without a column in it.
 _BESIDE_TABLE_1 = {"MASR-MMEA-safe": 5, "AC-MMEA": 10, "MMEA-ARM": 10}

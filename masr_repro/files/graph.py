@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Ints
-from .errors import InputError
+from ..core.arrays import Ints
+from ..core.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
-from ..experiments.paper import Instance
 from ..registry import problem_name
+from .paper import Instance
 
 RUNS = 30
 MAIN = ("1", "2", "3", "4", "5", "7")

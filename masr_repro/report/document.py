@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..files.writing import replacing
+from .render import markdown_table, markdown_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -78,6 +79,23 @@ class Finding:
     def pictures(self) -> list[Picture]:
         """The pictures among its blocks."""
         return [block for block in self.blocks if isinstance(block, Picture)]
+
+
+def markdown_page(blocks: Iterable[Block]) -> str:
+    """Return blocks as Markdown."""
+    return "\n\n".join(map(_markdown, blocks)) + "\n"
+
+
+def _markdown(block: Block) -> str:
+    match block:
+        case Table(header, rows):
+            head, *body = ([markdown_text(str(cell)) for cell in row] for row in (header, *rows))
+            return markdown_table(head, body)
+        case Picture(name, caption):
+            return f"![{markdown_text(caption)}](figures/{name}.png)\n\n*{markdown_text(caption)}*"
+        case list():
+            return "\n".join(f"- {item}" for item in block)
+    return block
 
 
 def without_links(markdown: str) -> str:
