@@ -13,8 +13,6 @@ _MEMBERSHIP, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 def require_memory(what: str, needed: float, advice: str = "Use fewer variables.") -> None:
     """Refuse a request that needs more bytes than this process may have."""
-    from ..memory import memory_limit
-
     limit, source = memory_limit()
     if needed > limit:
         raise InputError(

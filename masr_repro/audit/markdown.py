@@ -34,6 +34,14 @@ def as_markdown(audit: Audit) -> str:
     return markdown_page(blocks)
 
 
+def findings_page(title: str, introduction: str, findings: Iterable[Finding]) -> str:
+    """Return a page of some findings alone, each with its headline and evidence."""
+    blocks: list[Block] = [f"# {markdown_text(title)}", introduction]
+    for each in findings:
+        blocks += [f"## {markdown_text(each.title)}", markdown_text(each.headline), *each.blocks]
+    return markdown_page(blocks)
+
+
 def _defined(terms: Iterable[tuple[str, str]]) -> list[str]:
     return [f"**{capital(term)}.** {meaning}" for term, meaning in terms]
 

@@ -50,7 +50,7 @@ def least_angle(points: Floats, lengths: Floats, rows: Ints, candidates: Ints) -
         nearest[k], greatest = candidates[0], -np.inf
         for other in candidates:
             cosine = 0.0
-            for m in range(units.shape[1]):
+            for m in range(points.shape[1]):
                 cosine += units[row, m] * units[other, m]
             if cosine > greatest:
                 nearest[k], greatest = other, cosine
