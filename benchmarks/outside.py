@@ -2,7 +2,7 @@
 
 They are SMOP, MMF and Omni-test, pymoo's problems (Blank and Deb, 2020), and applications as
 PlatEMO formulates them, with data from our own random numbers. `experiments/scout.py` says which
-half served for tuning.
+of them served for tuning.
 """
 
 import re
@@ -30,12 +30,16 @@ from .searches import Rows
 
 #: Every rival has a few runs, and the two that then lead have as many as Scout.
 _FIRST_RUNS, _LEADERS = 2, 2
-_RIVALS = [name for name in ALGORITHMS if not re.fullmatch(r"Scout|MASR-MMEA(-\d)?", name)]
+_RIVALS = [name for name in ALGORITHMS if not re.fullmatch(r"Scout|MASR-MMEA-\d", name)]
 
 
 @dataclass(frozen=True)
 class Case:
-    """A problem and its score. `target` is the front, the least value or HV's reference point."""
+    """A problem and its score.
+
+    `target` is the front, the least value, HV's reference point, or the Pareto sets of a problem
+    that does not bring its own.
+    """
 
     problem: mr.Problem
     metric: str
@@ -62,7 +66,8 @@ class Case:
     def scores(self, result: mr.Result) -> dict[str, float]:
         """Score what a result reports as its best. Nothing feasible gives no score."""
         if self.metric == "igdx":
-            return {"igdx": result.metrics["igdx"]}
+            own = self.target is None
+            return {"igdx": result.metrics["igdx"] if own else mr.igdx(result.decs, self.target)}
         if not len(rows := best_rows(result.objs, result.cons)):
             return {}
         objs = self.problem.evaluate(result.decs[rows])
@@ -89,6 +94,19 @@ def _sphere(name: str, dim: int, radii: tuple[float, ...]) -> Case:
     points = simplex_points(1000, len(radii))
     front = points / np.linalg.norm(points, axis=1, keepdims=True) * radii
     return Case(_pymoo(name, n_var=dim, n_obj=len(radii)), "igd", front)
+
+
+def _zdt5() -> Case:
+    bits = _pymoo("zdt5")
+    problem = mr.Problem.from_function(bits.evaluate, kinds="binary", dim=bits.dim)
+    return Case(problem, "hv", [1.1, 1.1])
+
+
+def _sym_part(angle: float) -> Case:
+    from pymoo.problems.multi.sympart import SYMPARTRotated
+
+    problem = SYMPARTRotated(angle=angle)
+    return Case(as_problem(problem), "igdx", problem.pareto_set(), pop_size=200)
 
 
 def _clutch() -> Case:
@@ -128,9 +146,9 @@ def _knapsack() -> Case:
     return Case(as_problem(items), plan.GAP, round(best))
 
 
-def _two_knapsacks(*, sparse: bool) -> Case:
+def _knapsacks(count: int, *, sparse: bool) -> Case:
     """PlatEMO's Sparse_KP has a penalty for excess weight, and its MOKP has constraints."""
-    profits, weights = np.random.RandomState(1).randint(10, 101, (2, 250, 2))
+    profits, weights = np.random.RandomState(1).randint(10, 101, (2, 250, count))
 
     def excess(x: Floats) -> Floats:
         return np.asarray(x @ weights - (0.1 if sparse else 0.5) * weights.sum(axis=0))
@@ -141,7 +159,7 @@ def _two_knapsacks(*, sparse: bool) -> Case:
 
     limits = None if sparse else excess
     problem = mr.Problem.from_function(objectives, constraints=limits, kinds="binary", dim=250)
-    return Case(problem, "hv", [0, 0])
+    return Case(problem, "hv", [0] * count)
 
 
 def _next_release() -> Case:
@@ -216,8 +234,8 @@ _CASES: dict[str, Callable[[], Case]] = {
     "Mixed G1": lambda: Case(_mixed(_pymoo("g1"), list(range(9))), plan.GAP, -15),
     "Knapsack": _knapsack,
     "Clutch": _clutch,
-    "Sparse knapsacks": lambda: _two_knapsacks(sparse=True),
-    "Two knapsacks": lambda: _two_knapsacks(sparse=False),
+    "Sparse knapsacks": lambda: _knapsacks(2, sparse=True),
+    "Two knapsacks": lambda: _knapsacks(2, sparse=False),
     "Pattern mining": _patterns,
     "Next release": _next_release,
     "Signal": _signal,
@@ -226,6 +244,30 @@ _CASES: dict[str, Callable[[], Case]] = {
     "Noisy Himmelblau": lambda: Case(_pymoo("himmelblau"), plan.GAP, 0, noise=2),
     "Noisy SMOP1": lambda: replace(case("SMOP1"), noise=0.01),
     "Noisy DTLZ2": lambda: replace(_sphere("dtlz2", 11, (1, 1)), noise=0.03),
+    "ZDT2": lambda: _zdt(2),
+    "ZDT4": lambda: _zdt(4),
+    "ZDT5": _zdt5,
+    "DTLZ1": lambda: Case(_pymoo("dtlz1"), "igd", simplex_points(1000, 3) / 2, evaluations=30_000),
+    "DTLZ7": lambda: Case(_pymoo("dtlz7"), "hv", [0.95, 0.95, 6.6]),
+    "WFG2": lambda: Case(_pymoo("wfg2", n_var=12, n_obj=2), "hv", [2.2, 4.4]),
+    "WFG9": lambda: _sphere("wfg9", 12, (2, 4)),
+    "Kursawe": lambda: Case(_pymoo("kursawe"), "hv", [-14, 1]),
+    "SYM-PART": lambda: _sym_part(0),
+    "Rotated SYM-PART": lambda: _sym_part(np.pi / 4),
+    "SRN": lambda: Case(_pymoo("srn"), "hv", [250, 20]),
+    "Truss": lambda: Case(_pymoo("truss2d"), "hv", [0.06, 1.1e5]),
+    "MW7": lambda: Case(_pymoo("mw7"), "hv", [1.3, 1.3]),
+    "CTP7": lambda: Case(_pymoo("ctp7"), "hv", [1.1, 1.2]),
+    "G2": lambda: Case(_pymoo("g2"), plan.GAP, -0.80362),
+    "G6": lambda: Case(_pymoo("g6"), plan.GAP, -6961.8139),
+    "G10": lambda: Case(_pymoo("g10"), plan.GAP, 7049.248),
+    "Cantilever": lambda: Case(_pymoo("cantilevered_beam"), plan.GAP, 92.7692),
+    "Mixed G4": lambda: Case(_mixed(_pymoo("g4"), [0, 1]), plan.GAP, -30665.5387),
+    "Mixed ZDT4": lambda: replace(_zdt(4), problem=_mixed(_pymoo("zdt4"), [5, 6, 7, 8, 9])),
+    "Three knapsacks": lambda: _knapsacks(3, sparse=False),
+    "Noisy ZDT1": lambda: replace(_zdt(1), noise=0.02),
+    "Noisy SMOP4": lambda: replace(case("SMOP4"), noise=0.01),
+    "Noisy Rosenbrock": lambda: Case(_pymoo("rosenbrock", n_var=4), plan.GAP, 0, noise=0.5),
 }
 
 
@@ -235,8 +277,10 @@ def case(name: str) -> Case:
     if name not in suites():
         return _CASES[name]()
     usual = Instance.of(name)
-    problem, metric = usual.build(), "igd" if name.startswith("SMOP") else "igdx"
-    return Case(problem, metric, problem.optimum(), usual.pop_size, usual.max_evaluations)
+    problem, sizes = usual.build(), (usual.pop_size, usual.max_evaluations)
+    if name.startswith("SMOP"):
+        return Case(problem, "igd", problem.optimum(), *sizes)
+    return Case(problem, "igdx", None, *sizes)
 
 
 def complete(store: Store, problem: str, name: str, runs: int) -> None:

@@ -29,16 +29,20 @@ MOVED_DIMS = (100, 500)
 TUNING_BINARY = ("CN1", "CD1")
 #: What the budget is divided by.
 CUTS = (10, 50)
-#: The outside problems, which `benchmarks/outside.py` defines and runs, in two halves.
+#: The outside problems, which `benchmarks/outside.py` defines and runs.
 TUNING = (
     *("SMOP1", "SMOP3", "SMOP5", "SMOP7", "MMF1", "MMF3", "MMF5", "MMF7", "Omni-test"),
     *("ZDT3", "DTLZ2", "WFG4", "TNK", "Welded beam", "MW3", "Rosenbrock", "G7", "Pressure vessel"),
     *("Knapsack", "Sparse knapsacks", "Pattern mining", "Signal", "Noisy sphere", "Noisy SMOP1"),
-)
-HELD_OUT = (
     *("SMOP2", "SMOP4", "SMOP6", "SMOP8", "MMF2", "MMF4", "MMF6", "MMF8"),
     *("ZDT6", "DTLZ4", "WFG7", "OSY", "Car side", "CTP2", "Schwefel", "G9", "Mixed G1"),
     *("Clutch", "Two knapsacks", "Next release", "Portfolio", "Noisy Himmelblau", "Noisy DTLZ2"),
+)
+#: Scout first met these once its design was frozen.
+HELD_OUT = (
+    *("ZDT2", "ZDT4", "DTLZ1", "DTLZ7", "WFG2", "WFG9", "Kursawe", "SYM-PART", "Rotated SYM-PART"),
+    *("SRN", "Truss", "MW7", "CTP7", "G2", "G6", "G10", "Cantilever", "Mixed G4", "Mixed ZDT4"),
+    *("ZDT5", "Three knapsacks", "Noisy ZDT1", "Noisy SMOP4", "Noisy Rosenbrock"),
 )
 #: The score of one objective: how far the value is above the least that is known.
 GAP = "gap (min)"
