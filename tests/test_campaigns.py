@@ -6,13 +6,14 @@ import pickle
 import re
 import signal
 import time
+from collections import defaultdict
 from types import SimpleNamespace
 
 import pytest
 
-from masr_repro.experiments import runner
+from masr_repro.experiments import plan, runner
 from masr_repro.experiments import store as store_module
-from masr_repro.experiments.jobs import Cell, Job
+from masr_repro.experiments.jobs import Cell, Job, paper_cell
 from masr_repro.experiments.ledgers import FreshLedger, StoreLedger
 from masr_repro.experiments.paper import Instance
 from masr_repro.experiments.rows import Row
@@ -102,7 +103,7 @@ def test_two_commands_share_the_work(start, tmp_path, unbroken):
 
 def test_a_claim_is_left_to_its_holder_until_that_dies(start, tmp_path, monkeypatch):
     jobs = [Job(Cell.of("MP-MMEA", Instance("SMMOP1", 20, 4, 20, 200)), seed) for seed in (1, 2)]
-    (tmp_path / "job").write_bytes(pickle.dumps((StoreLedger(Store(tmp_path)), jobs[0])))
+    (tmp_path / "job").write_bytes(pickle.dumps((StoreLedger({jobs[0]: Store(tmp_path)}), jobs[0])))
     holder = start(
         "-c",
         "import pickle, time; ledger, job = pickle.load(open('job', 'rb')); "
@@ -194,3 +195,24 @@ def test_a_cluster_gives_the_same_rows_although_a_worker_is_killed(start, cli, t
     scheduler.kill()
     assert "Error: The Dask scheduler has gone" in orphan.communicate(timeout=120)[1]
     assert orphan.returncode == 1
+
+
+def test_the_campaign_says_what_is_missing_and_fills_each_part(cli, tmp_path, monkeypatch):
+    cell = Cell.of("MP-MMEA", Instance("SMMOP1", 20, 4, 20, 200))
+    parts = [("a study", "studies", [Job(cell, 3)]), ("a table", "", [Job(cell, 1), Job(cell, 2)])]
+    monkeypatch.setattr(plan, "campaign_parts", lambda: parts)
+    runner.complete([Job(cell, 1)], Store(tmp_path / "s"), Resources(workers=1))
+    status, out, err = cli("campaign --store s --jobs 1")
+    assert (status, out) == (0, "Computed 2 runs, kept in s.\n")
+    assert "For a table, 1 of 2 runs are missing." in err
+    assert sorted(Store(tmp_path / "s").runs(cell.setup)) == [1, 2]
+    assert sorted(Store(tmp_path / "s" / "studies").runs(cell.setup)) == [3]
+
+
+def test_the_plan_has_every_first_run_first_and_each_cells_seeds_in_order():
+    seeds = defaultdict(list)
+    for job in (jobs := plan.planned_jobs()):
+        seeds[job.cell].append(job.seed)
+    assert {job.seed for job in jobs[: len(seeds)]} == {1}
+    assert all(each == list(range(1, len(each) + 1)) for each in seeds.values())
+    assert len(seeds[paper_cell("MASR-MMEA", Instance.of("SMMOP1", 500))]) == 30

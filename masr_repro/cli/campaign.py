@@ -1,6 +1,13 @@
 """`masr-repro campaign`."""
 
+from collections import Counter
+from typing import TYPE_CHECKING
+
 from . import options as o
+
+if TYPE_CHECKING:
+    from ..experiments.jobs import Job
+    from ..experiments.store import Store
 
 
 def campaign(
@@ -10,16 +17,19 @@ def campaign(
     data_dir: o.DataFolder = None,
 ) -> None:
     """Compute the planned runs that the store lacks, the most useful first."""
-    from ..experiments.evidence import audit_studies
-    from ..experiments.plan import planned_jobs
-    from ..experiments.runner import Resources, complete
-    from ..experiments.scout import scout_jobs
+    from ..experiments.ledgers import is_stored
+    from ..experiments.plan import campaign_parts
+    from ..experiments.runner import Resources, compute_missing
 
-    resources = Resources(jobs, scheduler, data_dir)
-    tallies = [o.run_studies(audit_studies(), False, store, resources)]
+    stores: dict[Job, Store] = {}
+    planned, missing = Counter[str](), Counter[str]()
+    for purpose, part, wanted in campaign_parts():
+        stores |= dict.fromkeys(wanted, o.open_store(store, part))
+        planned[purpose] += len(wanted)
+        missing[purpose] += sum(not is_stored(job, stores[job]) for job in wanted)
+    for purpose, count in planned.items():
+        o.say(f"For {purpose}, {missing[purpose]:,} of {count:,} runs are missing.")
     with o.resumable():
-        for part, planned in [("", planned_jobs()), *scout_jobs().items()]:
-            tallies.append(complete(planned, o.open_store(store, part), resources))
-    print(f"Computed {sum(len(tally.computed) for tally in tallies):,} runs, kept in {store}.")
-    for tally in tallies:
-        o.exit_if_failed(tally)
+        tally = compute_missing(stores, Resources(jobs, scheduler, data_dir))
+    print(f"Computed {len(tally.computed):,} runs, kept in {store}.")
+    o.exit_if_failed(tally)

@@ -1,7 +1,7 @@
 """Which jobs are done and which are taken, so that commands on one store share the work."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from filelock import BaseFileLock, FileLock, Timeout
 
@@ -32,18 +32,18 @@ class Ledger:
 
 
 class StoreLedger(Ledger):
-    """A job is done once the store has its run.
+    """A job is done once its store has its run.
 
     A claim is a lock on a file, which the system lifts when its process ends, however it ends.
     """
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    def __init__(self, stores: Mapping[Job, Store]) -> None:
+        self._stores = stores
         self._claims: dict[Job, BaseFileLock] = {}
 
     def claim(self, job: Job) -> bool:
         """Take a job, unless another command is at it."""
-        lock = FileLock(self._store.folder / ".claims" / _name(job))
+        lock = FileLock(self._stores[job].folder / ".claims" / _name(job))
         try:
             lock.acquire(blocking=False)
         except Timeout:
@@ -55,21 +55,21 @@ class StoreLedger(Ledger):
 
     def is_done(self, job: Job) -> bool:
         """Tell whether the store has the run by now."""
-        self._store.refresh()
-        return is_stored(job, self._store)
+        self._stores[job].refresh()
+        return is_stored(job, self._stores[job])
 
     def keep(self, job: Job, row: Row, seconds: float) -> None:
         """Store a run."""
-        self._store.add(row)
+        self._stores[job].add(row)
         if not job.traced:  # or else its time is not the search's alone
-            self._store.note_time(row.setup, seconds)
+            self._stores[job].note_time(row.setup, seconds)
 
     def release(self, job: Job) -> None:
         """Give up a claim, after its run is stored or has failed."""
         if lock := self._claims.pop(job, None):
             lock.release()
             with contextlib.suppress(OSError):
-                (self._store.folder / ".claims" / _name(job)).unlink()
+                (self._stores[job].folder / ".claims" / _name(job)).unlink()
 
     def close(self) -> None:
         """Give up every claim."""
@@ -81,14 +81,14 @@ class FreshLedger(StoreLedger):
     """A job is done once the note of this very request lists it."""
 
     def __init__(self, store: Store, jobs: Sequence[Job]) -> None:
-        super().__init__(store)
+        super().__init__(dict.fromkeys(jobs, store))
         self._path = store.folder / f"unfinished-{digest(sorted(map(_name, jobs)))}.txt"
         # It stays open, so that it can be read after another command has ended and deleted it.
         self._note = self._path.open("a+b", buffering=0)
 
     def is_done(self, job: Job) -> bool:
         """Tell whether the note lists the job."""
-        self._store.refresh()
+        self._stores[job].refresh()
         self._note.seek(0)
         return _name(job).encode() in self._note.read().split()
 

@@ -4,10 +4,11 @@ from collections import Counter
 from math import sqrt
 
 from ..registry import ALGORITHMS
-from .evidence import stated_swarm
+from .evidence import audit_studies, stated_swarm
 from .jobs import Cell, Job, paper_cell
 from .paper import STATED, Instance
 from .published import RUNS, paper_tables, printed_cells
+from .scout import scout_jobs
 
 #: The algorithms that run on Table 1's rows without a column in it.
 _BESIDE_TABLE_1 = {"MASR-MMEA-safe": 5, "AC-MMEA": 10, "MMEA-ARM": 10}
@@ -16,6 +17,17 @@ _BESIDE_TABLE_1 = {"MASR-MMEA-safe": 5, "AC-MMEA": 10, "MMEA-ARM": 10}
 def planned_runs(instance: Instance) -> int:
     """Return the runs of a printed cell: the paper's in Tables 1, 4 and 5, and fewer elsewhere."""
     return RUNS if instance.sets == 4 else 5 if instance.problem == "IS3" else 10
+
+
+def campaign_parts() -> list[tuple[str, str, list[Job]]]:
+    """Return, in order, what each group of runs is for, its part of the store, and its jobs."""
+    studied = (job for study in audit_studies().values() for job in study.jobs())
+    distinct = {(job.cell.setup, job.seed): job for job in studied}
+    return [
+        ("the audit's experiments", "studies", list(distinct.values())),
+        ("the paper's tables", "", planned_jobs()),
+        *(("Scout's table", part, jobs) for part, jobs in scout_jobs().items()),
+    ]
 
 
 def planned_jobs() -> list[Job]:

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -52,7 +52,7 @@ def longest_first(jobs: Iterable[Job]) -> list[Job]:
 def complete(jobs: Sequence[Job], store: Store, resources: Resources) -> Tally:
     """Compute, in the order given, the jobs that the store lacks and no other command is at."""
     tally = adopt_released(dict.fromkeys(job.cell for job in jobs), store, resources)
-    rest = _compute(jobs, store, resources)
+    rest = compute_missing(dict.fromkeys(jobs, store), resources)
     return Tally(tally.computed + rest.computed, rest.failed)
 
 
@@ -69,15 +69,17 @@ def adopt_released(cells: Iterable[Cell], store: Store, resources: Resources) ->
             f"one of each cell ({len(checks):,} in all) to see whether they still hold.",
             file=sys.stderr,
         )
-    tally = _compute(checks, store, resources)
+    tally = compute_missing(dict.fromkeys(checks, store), resources)
     adopted = {cell.setup for cell in cells if adoption.adopt(cell, store)}
     return Tally([row for row in tally.computed if row.setup not in adopted], tally.failed)
 
 
-def _compute(jobs: Sequence[Job], store: Store, resources: Resources) -> Tally:
-    if missing := [job for job in jobs if not is_stored(job, store)]:
-        require_writable_folder(store.folder)
-    with closing(StoreLedger(store)) as ledger:
+def compute_missing(stores: Mapping[Job, Store], resources: Resources) -> Tally:
+    """Compute, in the order given, each job that its own store lacks."""
+    missing = [job for job, store in stores.items() if not is_stored(job, store)]
+    for folder in dict.fromkeys(stores[job].folder for job in missing):
+        require_writable_folder(folder)
+    with closing(StoreLedger(stores)) as ledger:
         return execute(missing, resources, ledger)
 
 

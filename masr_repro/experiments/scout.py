@@ -27,6 +27,8 @@ MOVED_TARGETS = [value for value in TARGETS.values() if value != math.pi / 3]
 MOVED_DIMS = (100, 500)
 #: The real-world problems on which Scout's defaults were chosen, beside the odd SMMOPs.
 TUNING_BINARY = ("CN1", "CD1")
+#: Scout follows the front to its dense end, where one evaluation trains on thousands of samples.
+_TOO_COSTLY = ("IS2", "IS3")
 #: What the budget is divided by.
 CUTS = (10, 50)
 #: The outside problems, which `benchmarks/outside.py` defines and runs.
@@ -94,7 +96,8 @@ def rivals_by_rank(store: Store, problem: str) -> list[str]:
 
 def scout_jobs() -> dict[str, list[Job]]:
     """Return the planned runs by the part of the store that keeps them; "" is the store itself."""
-    papers = [each for size in SIZES for each in smmops(*size)] + real_world()
+    papers = [each for size in SIZES for each in smmops(*size)]
+    papers += [each for each in real_world() if each.problem not in _TOO_COSTLY]
     shifted = [each for value in MOVED_TARGETS for dim in MOVED_DIMS for each in moved(value, dim)]
     shared = planted() + [each for divisor in CUTS for each in cut(smmops() + planted(), divisor)]
     own = {Cell.of(SCOUT, each): RUNS for each in shifted + shared}
