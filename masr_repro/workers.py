@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 
 class Workers:
-    """Local processes, each with one BLAS thread: `count` or one a core, and at most `tasks`."""
+    """Local processes, each with one BLAS thread: `count` or one per core, and at most `tasks`."""
 
     def __init__(self, count: int | None, tasks: int) -> None:
         from joblib import cpu_count

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from readers import read_labelled
 from scipy import sparse
 from scipy.io import savemat
 
 import masr_repro as mr
-from masr_repro.files.labelled import read_labelled
 
 pytestmark = pytest.mark.filterwarnings("ignore::masr_repro.files.reading.ReadWarning")
 

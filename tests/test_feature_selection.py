@@ -86,7 +86,7 @@ def test_the_default_search_sees_a_thousand_samples_at_most():
         ({"cv": ms.GroupKFold()}, "cv cannot split.*groups"),
         ({"cv": ms.KFold(), "groups": np.arange(160) % 20}, "one group on both sides"),
         ({"groups": np.arange(160) % 4}, "4 groups are too few"),
-        ({"groups": [1, 2]}, "one group a sample"),
+        ({"groups": [1, 2]}, "one group per sample"),
         ({"always": ["x9"]}, "'x9' is no feature"),
         ({"always": [0, 1], "max_features": 1}, "at least 2"),
         ({"together": [[0, 1], [1, 2]]}, "'x1' twice"),

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from readers import read_labelled
 from scipy.io import mmwrite
 from sklearn.datasets import dump_svmlight_file
 
 from masr_repro import InputError
 from masr_repro.files.graphs import read_graph
-from masr_repro.files.labelled import read_labelled
 
 pytestmark = pytest.mark.filterwarnings("ignore::masr_repro.files.reading.ReadWarning")
 

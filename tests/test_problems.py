@@ -18,7 +18,7 @@ from sklearn.svm import SVC
 import masr_repro as mr
 from masr_repro.files import datasets
 from masr_repro.metrics.distances import distance_to_sets, sets_found
-from masr_repro.problems import linear_svm, subset_errors
+from masr_repro.problems import instance_selection, linear_svm
 from masr_repro.problems.real_world import DATA_SETS, REAL_WORLD
 from masr_repro.registry import ALGORITHMS, load_algorithm
 from masr_repro.report.data_table import MEASURED, measure
@@ -129,7 +129,7 @@ def test_instance_selection_fits_each_subset_once(classes, monkeypatch):
     problem = mr.InstanceSelection(features, labels)
     objs = problem.evaluate(decs)
     assert np.allclose(objs, np.c_[decs.mean(axis=1), [1, *errors, 0]])
-    monkeypatch.delattr(subset_errors, "fit")
+    monkeypatch.delattr(instance_selection, "fit")
     monkeypatch.setattr(SVC, "fit", None, raising=False)
     assert np.array_equal(problem.evaluate(decs), objs)
     assert problem.evaluate((labels == 0)[None])[0, 1] == 1
@@ -186,7 +186,7 @@ def test_files_in_the_papers_formats_load_and_run(name, file, sizes, tmp_path, m
             "% sym unweighted\n" + "".join(f"{a + 1} {b + 1}\n" for a, b in graph.edges)
         )
     digest = hashlib.sha256(path.read_bytes()).hexdigest()
-    monkeypatch.setitem(datasets.SOURCES, file, datasets.Source("", digest))
+    monkeypatch.setitem(datasets.SOURCES, file, datasets.PinnedFile("", digest))
     assert measure(name, tmp_path) == sizes
     result = mr.minimize(mr.paper_problem(name, tmp_path), pop_size=10, max_evaluations=100)
     assert 0 < result.metrics["hv"] < 1
@@ -224,7 +224,7 @@ def server(tmp_path, monkeypatch):
     httpd = http.server.HTTPServer(("127.0.0.1", 0), Handler)
     httpd.requests, httpd.reply = 0, (CONTENT, len(CONTENT))
     threading.Thread(target=functools.partial(httpd.serve_forever, 0.01), daemon=True).start()
-    source = datasets.Source(
+    source = datasets.PinnedFile(
         f"http://127.0.0.1:{httpd.server_port}", hashlib.sha256(CONTENT).hexdigest()
     )
     monkeypatch.setitem(datasets.SOURCES, "edges", source)

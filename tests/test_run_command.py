@@ -9,10 +9,10 @@ import pytest
 from scipy.io import loadmat
 
 import masr_repro as mr
-from masr_repro.cli import run as run_module
 from masr_repro.experiments.jobs import Cell
 from masr_repro.experiments.paper import Instance
 from masr_repro.registry import ALGORITHMS
+from masr_repro.report import single_run
 
 SMALL = "run mp_mmea Sparse_smmop1 --dim 30 --pop 40 --evals 1000"
 OWN = """
@@ -82,7 +82,7 @@ def test_bad_input_is_refused_before_the_search(refused, monkeypatch, arguments,
 
 def test_run_takes_the_papers_settings(cli, monkeypatch):
     seen = []
-    monkeypatch.setattr(run_module, "_report", lambda result, seed: seen.append(result) or {})
+    monkeypatch.setattr(single_run, "report_of", lambda result, *_: seen.append(result) or {})
     cli("run MASR-MMEA SMMOP2 --sets 6 --evals 600 --json")
     cli("run MO_Ring_PSO_SCD SMMOP2 --evals 400 --json")
     assert (len(seen[0].decs), seen[0].algorithm.acc, seen[1].algorithm.w) == (600, 0.7, 0.7298)

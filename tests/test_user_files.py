@@ -8,11 +8,11 @@ import pickle
 from pathlib import Path
 
 import pytest
+from readers import read_labelled
 
 import masr_repro as mr
 from masr_repro.files import text as text_files
 from masr_repro.files.graphs import read_graph
-from masr_repro.files.labelled import read_labelled
 
 pytestmark = pytest.mark.filterwarnings("ignore::masr_repro.files.reading.ReadWarning")
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, ParamSpec, TypeVar
 from .. import registry
 from ..core.errors import InputError, match_name, whole_number
 from ..names import split_list
+from ..wording import counted
 
 if TYPE_CHECKING:
     from ..experiments.paper import Instance
@@ -102,10 +103,10 @@ def resources(workers: int | None, scheduler: str | None, data_dir: Folder | Non
 def failures(tally: "Tally") -> str:
     """Say that runs failed, and why the first did."""
     job, why = next(iter(tally.failed.items()))
-    return f"{len(tally.failed)} runs failed. The first is {job}: {why}"
+    return f"{counted(len(tally.failed), 'run')} failed. The first is {job}: {why}"
 
 
-class Part(NamedTuple):
+class TablePart(NamedTuple):
     """Some columns and rows of one of the paper's tables."""
 
     paper: "PaperTable"
@@ -113,7 +114,9 @@ class Part(NamedTuple):
     instances: "list[Instance]"
 
 
-def narrowed(papers: "list[PaperTable]", algorithms: Any, problems: Any, dims: Sizes) -> list[Part]:
+def narrowed(
+    papers: "list[PaperTable]", algorithms: Any, problems: Any, dims: Sizes
+) -> list[TablePart]:
     """Apply the filters, and refuse an item that the tables do not have."""
     instances = [instance for paper in papers for instance in paper.instances]
     columns = [algorithm for paper in papers for algorithm in paper.algorithms]
@@ -122,9 +125,9 @@ def narrowed(papers: "list[PaperTable]", algorithms: Any, problems: Any, dims: S
     sizes = listed(dims, size)
     filters = (names, [i.problem for i in instances]), (sizes, [i.dim for i in instances])
     for asked, present in filters:
-        for item in (item for item in asked or [] if item not in present):
+        if absent := [item for item in asked or [] if item not in present]:
             known = ", ".join(map(str, dict.fromkeys(present)))
-            raise InputError(f"There is no row with {item}. The rows have {known}.")
+            raise InputError(f"There is no row with {absent[0]}. The rows have {known}.")
     parts = []
     for paper in papers:
         rows = [
@@ -133,7 +136,7 @@ def narrowed(papers: "list[PaperTable]", algorithms: Any, problems: Any, dims: S
             if i.problem in (names or [i.problem]) and i.dim in (sizes or [i.dim])
         ]
         kept = [algorithm for algorithm in paper.algorithms if algorithm in (chosen or columns)]
-        parts += [Part(paper, kept, rows)] if rows and kept else []
+        parts += [TablePart(paper, kept, rows)] if rows and kept else []
     if not parts:
         raise InputError("No cell passes all the filters together. Drop one of them.")
     return parts

@@ -99,7 +99,8 @@ def audit_paper(
 
     Returns
     -------
-    An audit that shows itself in a notebook, with `findings`, `to_pandas` and `save`.
+    Audited
+        An audit that shows itself in a notebook, with `findings`, `to_pandas` and `save`.
     """
     paper, filters = Paper.published(), (algorithms, problems, dims)
     parts = a.narrowed(list(paper.tables.values()), *filters)

@@ -17,10 +17,9 @@ from ..report.columns import Wish, Wishes, choose_columns
 from ..report.comparison import Comparison, Filters
 from ..report.comparison_table import Scored, comparison_table, scored
 from ..report.remarks import misses_the_optimum
-from ..report.render import grid_of, show
+from ..report.render import grid_of, show, show_overall
 from ..report.scoring import Crashes, Front, Scoring
-from ..report.summaries import show_overall
-from ..report.tables import Style, Table
+from ..report.tables import ResultTable, Style
 from . import arguments as a
 from .own_problems import choose_problems
 from .results import Results
@@ -37,7 +36,7 @@ class RunsFailed(ChildProcessError):
 class Compared(Results):
     """A comparison's table, and its pictures."""
 
-    _table: Table
+    _table: ResultTable
     _rows: Scored
 
     def plot_ranks(self) -> "Figure":
@@ -115,14 +114,15 @@ def compare(
     store
         The folder of your runs. The shipped runs are read too.
     workers, scheduler
-        The number of processes, by default one a core; or the address of a Dask scheduler.
+        The number of processes, by default one per core; or the address of a Dask scheduler.
     data_dir
         Where the paper's data sets are.
 
     Returns
     -------
-    A table that shows itself in a notebook, with `to_pandas`, `to_latex`, `save`, `plot_ranks`
-    and `plot_convergence`.
+    Compared
+        A table that shows itself in a notebook, with `to_pandas`, `to_latex`, `save`, `plot_ranks`
+        and `plot_convergence`.
 
     Examples
     --------

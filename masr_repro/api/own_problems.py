@@ -14,7 +14,6 @@ from ..experiments.paper import Instance
 from ..files.user_code import user_object
 from ..problems.adapters import as_problem
 from ..problems.problem import Problem
-from ..report.fronts import with_signs
 from .arguments import listed, several
 
 
@@ -47,7 +46,7 @@ def from_file(problem: Problem, path: Path, how: object) -> Instance:
     """Describe a problem that was made from a file, in the way that `how` tells."""
     content = hashlib.sha256(path.expanduser().read_bytes()).hexdigest()
     code = path if path.suffix.lower() == ".py" else None
-    return with_signs(own_instance(problem, [content, how], code))
+    return own_instance(problem, [content, how], code)
 
 
 def _of_object(given: object, data_dir: Path | None) -> Instance:
@@ -60,4 +59,4 @@ def _of_object(given: object, data_dir: Path | None) -> Instance:
             twin = usual.build(data_dir)
             if type(twin) is type(problem) and own_instance(twin, "") == own_instance(problem, ""):
                 return replace(usual, made=problem)
-    return with_signs(own_instance(problem))
+    return own_instance(problem)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import registry
-from ..audit.verdicts import verdict_of
+from ..audit.terminal import show_against_paper
 from ..core.errors import InputError, match_name
 from ..experiments import published
 from ..experiments.jobs import Cell, Job
@@ -15,12 +15,12 @@ from ..experiments.runner import Tally, complete, longest_first, recompute
 from ..report.columns import Column, Wish, Wishes, choose_columns
 from ..report.data_table import data_table
 from ..report.paper_table import paper_column, paper_table
-from ..report.render import Grid, grid_of, show
-from ..report.samples import Samples
+from ..report.render import Grid, grid_of, show, show_overall
+from ..report.samples import RunIndex
 from ..report.scoring import Crashes
 from ..report.spot_check import spot_check
-from ..report.summaries import show_against_paper, show_overall
-from ..report.tables import Table
+from ..report.tables import ResultTable
+from ..wording import counted
 from . import arguments as a
 from .results import Results
 
@@ -35,7 +35,7 @@ class Reproduced(Results):
     #: The printed tables that ours stand beside, by the names of ours.
     _papers: Mapping[str, PaperTable]
     #: Those by IGDX again, against the true Pareto sets.
-    _true: Sequence[Table]
+    _true: Sequence[ResultTable]
 
     def save(self, folder: a.Folder = "results") -> list[Path]:
         """Write it as Markdown, CSV and LaTeX; by IGDX, also against the true Pareto sets."""
@@ -48,11 +48,11 @@ class Reproduced(Results):
                 show(table)
                 print()
             elif paper := self._papers.get(table.name):
-                show_against_paper(table, paper, verdict_of)
+                show_against_paper(table, paper)
                 print()
             else:
                 show_overall(table)
-            if cells and isinstance(table, Table):
+            if cells and isinstance(table, ResultTable):
                 show(grid_of(table).control_first())
                 print()
 
@@ -98,7 +98,8 @@ def table(
 
     Returns
     -------
-    A table that shows itself in a notebook, with `to_pandas`, `to_latex` and `save`.
+    Reproduced
+        A table that shows itself in a notebook, with `to_pandas`, `to_latex` and `save`.
 
     Examples
     --------
@@ -117,7 +118,7 @@ def table(
     added = choose_columns(stored, wishes, None, {}) if wishes else []
     if added and not parts:
         raise InputError("Table 6 describes the data, and has no column for an algorithm.")
-    tables: list[Table | Grid] = [data_table(resources.data_dir)] if "6" in names else []
+    tables: list[ResultTable | Grid] = [data_table(resources.data_dir)] if "6" in names else []
 
     cells = _cells(parts, added, only_added=bool(added and not runs))
     tally, account = Tally(), []
@@ -125,7 +126,7 @@ def table(
         seeds = range(1, (runs or RUNS) + 1)
         jobs = longest_first(Job(cell, seed) for cell in cells for seed in seeds)
         tally = (recompute if fresh else complete)(jobs, stored, resources)
-    samples, crashes = Samples(stored, runs), Crashes(tally.failed)
+    samples, crashes = RunIndex(stored, runs), Crashes(tally.failed)
     true, beside = [], {}
     for paper, kept, rows in parts:
         columns = _columns(kept, added)
@@ -151,7 +152,7 @@ def _columns(kept: Sequence[str], added: Sequence[Column]) -> list[Column]:
     return [*(paper_column(name) for name in kept if name not in headings), *added]
 
 
-def _cells(parts: Sequence[a.Part], added: Sequence[Column], only_added: bool) -> list[Cell]:
+def _cells(parts: Sequence[a.TablePart], added: Sequence[Column], only_added: bool) -> list[Cell]:
     """Return the cells that we can run, each once."""
     cells = (
         column.cell(instance)
@@ -162,7 +163,7 @@ def _cells(parts: Sequence[a.Part], added: Sequence[Column], only_added: bool) -
     return list({cell.setup: cell for cell in cells if cell}.values())
 
 
-def _require_scores(made: Table) -> None:
+def _require_scores(made: ResultTable) -> None:
     """Refuse a table whose control has stored runs, but none with its metric."""
     control = made.column(-1)
     if not any(e.runs for e in control) and any(e.absence == "no score" for e in control):
@@ -170,10 +171,10 @@ def _require_scores(made: Table) -> None:
 
 
 def _account(reused: int, tally: Tally, folder: Path, computes: bool, fresh: bool) -> str:
-    reuse = f"Reused {reused:,} stored runs."
+    reuse = f"Reused {counted(reused, 'stored run')}."
     if not computes:
         return f"{reuse} --runs R computes what is missing."
     if fresh:
-        carried = f"Carried on after {reused:,} runs of this same command."
+        carried = f"Carried on after {counted(reused, 'run')} of this same command."
         reuse = carried if reused else "Reused nothing."
     return f"{reuse} Computed {len(tally.computed):,}, kept in {folder}."

@@ -14,7 +14,7 @@ from ..files.writing import csv_line, require_writable_folder, write_text
 from ..report import render
 from ..report.latex import latex
 from ..report.render import Grid
-from ..report.tables import Table
+from ..report.tables import ResultTable
 from .arguments import Folder, in_python
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def frame(records: Sequence[Sequence[object]]) -> "DataFrame":
 class Results:
     """A table of results; after `table("all")`, several. It shows itself in a notebook."""
 
-    _tables: Sequence[Table | Grid]
+    _tables: Sequence[ResultTable | Grid]
     tally: Tally
 
     def to_pandas(self) -> "DataFrame":
@@ -93,12 +93,12 @@ class Results:
         return "".join(map(render.html, self._for_python()))
 
     def _grids(self) -> list[Grid]:
-        return [render.grid_of(t) if isinstance(t, Table) else t for t in self._tables]
+        return [render.grid_of(t) if isinstance(t, ResultTable) else t for t in self._tables]
 
     def _for_python(self) -> list[Grid]:
         grids = []
         for table, grid in zip(self._tables, self._grids(), strict=True):
-            from_paper = isinstance(table, Table) and not table.style
+            from_paper = isinstance(table, ResultTable) and not table.style
             shown = grid.control_first() if from_paper else grid
             grids.append(replace(shown, hints=list(map(in_python, grid.hints))))
         return grids

@@ -9,6 +9,7 @@ from ..core.errors import InputError
 from ..experiments.rows import COLUMNS, SIZES, Row
 from ..experiments.store import Store
 from ..names import pick_name
+from ..wording import counted
 from . import arguments as a
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ _CELL = ["algorithm", "problem", *SIZES, "settings", "revision"]
 
 
 @dataclass(repr=False, eq=False)
-class Runs:
+class StoredRuns:
     """Stored runs. A notebook shows how many each cell has."""
 
     _rows: Sequence[Row]
@@ -39,10 +40,12 @@ class Runs:
         return len(self._rows)
 
     def __repr__(self) -> str:
-        return f"{len(self):,} runs\n{self._counts()!r}"
+        return f"{counted(len(self), 'run')}\n{self._counts()!r}"
 
     def _repr_html_(self) -> str:
-        return f"<p>{len(self):,} runs</p>{self._counts().to_html(max_rows=40, index=False)}"
+        return (
+            f"<p>{counted(len(self), 'run')}</p>{self._counts().to_html(max_rows=40, index=False)}"
+        )
 
     def _counts(self) -> "DataFrame":
         counts = self.to_pandas().groupby(_CELL, dropna=False).size().reset_index(name="runs")
@@ -56,7 +59,7 @@ def load_runs(
     algorithms: Any = None,
     problems: Any = None,
     shipped: bool = False,
-) -> Runs:
+) -> StoredRuns:
     """Read the runs of a store, computed or imported.
 
     Parameters
@@ -70,13 +73,14 @@ def load_runs(
 
     Returns
     -------
-    Runs that show themselves in a notebook, with `to_pandas` and `len`.
+    StoredRuns
+        Runs that show themselves in a notebook, with `to_pandas` and `len`.
     """
     rows = list(a.open_store(store) if shipped else Store(Path(store).expanduser()))
     if not rows:
         raise InputError(f"The store {store} has no runs. shipped=True gives the package's own.")
     rows = _only(rows, "algorithm", algorithms, lambda row: row.setup.algorithm)
-    return Runs(_only(rows, "problem", problems, lambda row: row.setup.problem))
+    return StoredRuns(_only(rows, "problem", problems, lambda row: row.setup.problem))
 
 
 def _only(rows: list[Row], kind: str, given: Any, name: Callable[[Row], str]) -> list[Row]:

@@ -2,8 +2,9 @@
 
 from itertools import combinations
 
-from ..report.document import Block, Table, counted, figure, span
+from ..report.document import Block, Table, figure, span
 from ..report.statistics import geometric_mean
+from ..wording import counted
 from .evidence import Evidence
 from .intervals import Factor, factor
 from .tally import was_fitted

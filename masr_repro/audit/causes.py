@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from ..experiments.evidence import Trial, trials
 from ..experiments.published import Printed
-from ..report.document import counted, figure
+from ..report.document import figure
+from ..wording import counted
 from .evidence import Evidence
 from .inconsistencies import exchanges
 from .intervals import Summary
@@ -32,14 +33,9 @@ def causes(evidence: Evidence) -> dict[Printed, Cause]:
     """Return, for each cell with runs that is not reproduced, the first cause that holds."""
 
     def first(cell: Judgement) -> Cause:
-        exchanged = cell.printed in exchanged_cells(
-            evidence
-        )  # other rules would use a wrong number
-        rules = (
-            (_exchanged_columns,)
-            if exchanged
-            else (_run_otherwise, _exchanged_pair, _printed_otherwise, _few_runs)
-        )
+        rules = [_run_otherwise, _exchanged_pair, _printed_otherwise, _few_runs]
+        if cell.printed in exchanged_cells(evidence):  # those would use a wrong number
+            rules = [_exchanged_columns]
         nothing = Cause(UNEXPLAINED, "No rule of the audit accounts for the difference.")
         return next(chain.from_iterable(rule(evidence, cell) for rule in rules), nothing)
 
@@ -102,9 +98,9 @@ def _exchanged_pair(evidence: Evidence, cell: Judgement) -> Iterator[Cause]:
     """Two rivals in a row miss their own cells, and each fits the other's."""
     printed, paper = cell.printed, evidence.paper
     table = paper.tables[printed.table]
-    for name in (
-        filter(paper.is_rival, table.algorithms) if paper.is_rival(printed.algorithm) else ()
-    ):
+    if not paper.is_rival(printed.algorithm):
+        return
+    for name in filter(paper.is_rival, table.algorithms):
         other = evidence.judged[table.cells[printed.instance, name]]
         if not (other.missed and _fits(cell.ours, other.printed, cell)):
             continue

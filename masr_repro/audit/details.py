@@ -3,7 +3,8 @@
 import shlex
 
 from ..registry import ALGORITHMS
-from ..report.document import capital, counted, figure
+from ..report.document import figure
+from ..wording import capital, counted
 from .causes import causes
 from .evidence import Evidence
 from .intervals import Summary, factor

@@ -7,7 +7,7 @@ from ..experiments.jobs import Cell
 from ..experiments.paper import Instance
 from ..experiments.published import Printed
 from ..experiments.store import Store
-from ..report.samples import Samples, values_of
+from ..report.samples import RunIndex, values_of
 from .paper import Paper
 from .verdicts import Judgement
 
@@ -18,7 +18,7 @@ class Evidence:
     def __init__(self, paper: Paper, part: Callable[[str], Store]) -> None:
         self.paper, self.part = paper, part
         self.store, self.studies = part(""), part("studies")
-        self.samples = Samples(self.store)
+        self.samples = RunIndex(self.store)
 
     def values(self, algorithm: str, instance: Instance, metric: str) -> list[float]:
         """Return one metric of the runs that the tables use."""

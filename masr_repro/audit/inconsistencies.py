@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from ..experiments.paper import Instance
 from ..experiments.published import PaperTable, Printed
-from ..report.document import counted, listing
 from ..report.statistics import is_better
+from ..wording import counted, listing
 from .paper import Paper
 
 _CLOSER = 3  # how many times better two columns must fit when exchanged

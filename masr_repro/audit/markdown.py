@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from ..report.document import Block, Finding, capital, markdown_page
+from ..report.document import Block, Finding, markdown_page
 from ..report.render import markdown_text
+from ..wording import capital
 from .summary import TERMS, TITLE, Audit
 from .verdicts import RULES
 

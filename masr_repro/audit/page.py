@@ -8,7 +8,8 @@ from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from ..experiments.published import PaperTable
-from ..report.document import Picture, Table, capital, without_links
+from ..report.document import Picture, Table, without_links
+from ..wording import capital
 from .causes import causes
 from .details import command, details
 from .evidence import Evidence

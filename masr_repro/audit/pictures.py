@@ -33,7 +33,7 @@ def row_label(table: PaperTable, row: Instance) -> tuple[str, str]:
 
 def overview(evidence: Evidence, with_optimum: bool) -> Figure:
     """Draw our means against the published ones and, if asked, the effect of a moved optimum."""
-    count = 2 + with_optimum
+    count = 3 if with_optimum else 2
     figure = Figure(figsize=(count * _SIDE, _SIDE))
     panels = [figure.add_axes(((k + 0.17) / count, 0.14, 0.79 / count, 0.73)) for k in range(count)]
     method = evidence.paper.method

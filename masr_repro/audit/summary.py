@@ -44,7 +44,9 @@ class Audit:
         return cls(
             evidence,
             findings,
-            Picture("findings", caption, lambda: overview(evidence, moved), panels=2 + moved),
+            Picture(
+                "findings", caption, lambda: overview(evidence, moved), panels=3 if moved else 2
+            ),
             Picture(
                 "audit",
                 "Every cell's verdict. A benchmark row is named by its SMMOP number and size.",

@@ -5,14 +5,18 @@ from collections.abc import Sequence
 
 from markdown_it import MarkdownIt
 
+from ..experiments.published import PaperTable
 from ..report.document import Block, Finding, Picture, Table, figure, without_links
+from ..report.statistics import quartiles
+from ..report.tables import ResultTable
 from ..report.terminal import say, show_rows
 from .causes import causes
 from .details import command, details
 from .evidence import Evidence
 from .findings import LEADING
+from .intervals import Summary
 from .tally import grouped, tally
-from .verdicts import Judgement
+from .verdicts import VERDICTS, Judgement, as_published, judge
 
 #: Up to this many cells are shown in full.
 _FEW_CELLS = 12
@@ -27,6 +31,36 @@ def show_summary(evidence: Evidence, findings: dict[str, Finding]) -> None:
     _show(tally(evidence.cells))
     say("All findings; `masr-repro audit --finding NAME` shows one with its evidence", style="bold")
     show_rows(["Name", "Finding"], [[name, each.title] for name, each in findings.items()])
+
+
+def show_against_paper(table: ResultTable, paper: PaperTable) -> None:
+    """Count each column's cells by their verdict, with the control first."""
+    judged = VERDICTS[:-1]
+    same_control, rows = table.columns[-1] == paper.algorithms[-1], []
+    for k, (name, signs) in enumerate(zip(table.columns, table.totals(), strict=True)):
+        entries = table.column(k)
+        ran = [(entry.printed, entry) for entry in entries if entry.printed and entry.values]
+        verdicts = [
+            judge(table.metric, as_published(printed), Summary.of(entry.values))
+            for printed, entry in ran
+        ]
+        ratios = [entry.mean / printed.mean for printed, entry in ran if printed.mean]
+        ratio = f"{quartiles(ratios)[1]:.2f}" if ratios else ""
+        counts = [str(verdicts.count(each)) if ran else "" for each in judged]
+        printed = [entry.printed.sign for entry in entries if entry.printed and same_control]
+        theirs = "/".join(str(printed.count(sign)) for sign in "+-=") if any(printed) else ""
+        rows.append([name, table.runs_of(k), *counts, ratio, signs, theirs])
+    say(f"{table.title}, against the paper", style="bold")
+    show_rows(["Algorithm", "runs", *judged, "ratio", "+/-/=", "paper"], rows[-1:] + rows[:-1])
+    allowance, near = ("3% of 1 - HV", "0.02") if table.metric == "hv" else ("3%", "a factor of 2")
+    say(
+        "A cell is reproduced if our mean is within three standard errors of the paper's, or "
+        f"within {allowance}, and close if within {near}. The ratio is the median of our means "
+        "over the paper's. "
+        f"+/-/= counts the cells that are better than, worse than or not told apart from "
+        f"{table.columns[-1]}, here and in the paper.",
+        style="dim",
+    )
 
 
 def show_finding(finding: Finding) -> None:
@@ -67,7 +101,7 @@ def _line(evidence: Evidence, cell: Judgement) -> list[str]:
     return [
         *(row.problem, str(row.dim), str(row.sets or "")),
         *(figure(cell.printed.mean), figure(cell.ours.mean), str(cell.ours.runs)),
-        cell.verdict + "*" * bool(cell.weakness),
+        f"{cell.verdict}*" if cell.weakness else cell.verdict,
         cause.name if cause else "",
     ]
 

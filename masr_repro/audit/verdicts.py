@@ -51,11 +51,6 @@ def judge(metric: str, published: Summary, ours: Summary) -> str:
     return "close" if _is_near(metric, published.mean, ours.mean) else "deviates"
 
 
-def verdict_of(printed: Printed, values: list[float]) -> str:
-    """Judge our runs against a printed cell."""
-    return judge(printed.metric, as_published(printed), Summary.of(values))
-
-
 def is_near(printed: Printed, ours: float) -> bool:
     """Tell whether a mean is within a factor of 2 of the printed one; for HV, within 0.02."""
     return _is_near(printed.metric, printed.mean, ours)

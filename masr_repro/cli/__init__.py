@@ -1,9 +1,11 @@
-"""The `masr-repro` command. Each subcommand imports its work when it runs, so `--help` is quick."""
+"""The `masr-repro` command: one module per subcommand, and the options that they share.
+
+A command reads its options, calls the layers below and prints. No layer imports this one. Each
+command imports its work when it runs, so that `--help` is quick.
+"""
 
 import io
-import shutil
 import sys
-import textwrap
 import warnings
 from typing import Annotated
 
@@ -11,8 +13,9 @@ import typer
 
 from .. import __version__
 from ..core.errors import InputError
+from ..wording import wrapped
 from . import audit, campaign, compare, figures, import_runs, list_names, readings, run, table
-from .options import say
+from .options import tell
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command("run")(run.run)
@@ -42,7 +45,7 @@ def main(arguments: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is no error
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: _tell(f"Warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: _complain(f"Warning: {message}")
         try:
             return int(app(arguments, prog_name="masr-repro", standalone_mode=False) or 0)
         except InputError as error:
@@ -55,14 +58,12 @@ def main(arguments: list[str] | None = None) -> int:
             if not hasattr(error, "format_message"):  # Typer does not export its usage error
                 raise
             message, status = f"{error.format_message().rstrip('.')}. See --help.", 2
-    _tell(f"Error: {message}")
+    _complain(f"Error: {message}")
     return status
 
 
-def _tell(message: str) -> None:
+def _complain(message: str) -> None:
     """Break lines between words in a terminal, and leave them whole in a log."""
     if sys.stderr.isatty():
-        width = shutil.get_terminal_size().columns
-        wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
-        message = "\n".join(map(wrapper.fill, message.split("\n")))
-    say(message)
+        message = "\n".join(map(wrapped, message.split("\n")))
+    tell(message)

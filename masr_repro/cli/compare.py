@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from .. import registry
+from ..api import arguments
 from ..core.errors import InputError
 from ..names import split_list
+from ..wording import counted
 from . import options as o
 from . import problems as p
 
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from ..experiments.paper import Instance
 
 
+@p.with_data_options
 def compare(
     names: Annotated[
         list[str] | None,
@@ -63,19 +66,8 @@ def compare(
     convergence: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the metric over the evaluations.")
     ] = None,
-    data: p.Data = None,
-    label: p.Label = None,
-    encoding: p.Encoding = None,
-    file_format: p.Format = None,
-    columns: p.Columns = None,
-    header: p.Header = None,
-    ignore: p.Ignore = None,
-    drop_incomplete: p.DropIncomplete = False,
-    sheet: p.Sheet = None,
-    match_case: p.MatchCase = None,
-    task: p.Task = None,
-    groups: p.Groups = None,
-    fs_scoring: p.Scoring = None,
+    *,
+    own: p.DataOptions,
     store: o.StoreFolder = o.DEFAULT_STORE,
     out: o.OutFolder = o.DEFAULT_OUT,
     jobs: o.Jobs = None,
@@ -85,21 +77,19 @@ def compare(
     """Compare any algorithms on any problems; by default, all that are in your store."""
     from ..api import comparing
     from ..files.fronts import read_front
-    from ..files.writing import require_writable_file, require_writable_folder
+    from ..files.writing import PICTURES, require_writable_file, require_writable_folder
     from ..report.scoring import Front
 
     require_writable_folder(out)
     for path in filter(None, (ranks, convergence)):
-        require_writable_file(path, (".png", ".pdf", ".svg"))
-    front = reference_front and Front(str(reference_front), read_front(reference_front, encoding))
-    reading = p.OwnData(
-        data, label, encoding, file_format, columns, header, ignore, drop_incomplete, sheet,
-        match_case, task, groups, fs_scoring,
-    )  # fmt: skip
+        require_writable_file(path, PICTURES)
+    front = None
+    if reference_front:
+        front = Front(str(reference_front), read_front(reference_front, own.encoding))
     with o.resumable():
         compared = comparing.compare(
             [*(names or []), *filter(None, [algorithms])],
-            _with_data(problems, reading, store, has_front=bool(front)),
+            _with_data(problems, own, store, has_front=bool(front)),
             runs=runs,
             control=control,
             settings=dict(map(_values, settings or [])),
@@ -120,7 +110,7 @@ def compare(
             data_dir=data_dir,
         )
     if runs:
-        o.say(f"Computed {len(compared.tally.computed):,} runs, kept in {store}.")
+        o.tell(f"Computed {counted(len(compared.tally.computed), 'run')}, kept in {store}.")
     _report(compared, out, ranks, convergence)
     o.exit_if_failed(compared.tally)
 
@@ -133,38 +123,41 @@ def _values(text: str) -> tuple[str, list[str]]:
 
 
 def _with_data(
-    problems: str | None, reading: p.OwnData, store: Path, has_front: bool
+    problems: str | None, own: p.DataOptions, store: Path, has_front: bool
 ) -> "str | list[str | Instance] | None":
     """Put the problems that are read from --data in the place of CN, CD, IS and FS."""
     from ..api.own_problems import from_file
+    from ..files.user_code import version_of
 
-    names, options = o.listed(problems, str) or [], reading.given()
+    names, options = arguments.listed(problems, str) or [], own.given()
     wanted = set(filter(p.takes_data, names))
-    if wanted and not reading.data:
+    if wanted and not own.data:
         wanted -= {setup.problem for setup in o.open_store(store).setups()}
     if not wanted:
-        for name in (name for name in options if not (name == "encoding" and has_front)):
-            raise InputError(f"--{name.replace('_', '-')} goes with --problems CN, CD, IS or FS.")
+        if unused := [name for name in options if not (name == "encoding" and has_front)]:
+            flag = unused[0].replace("_", "-")
+            raise InputError(f"--{flag} goes with --problems CN, CD, IS or FS.")
         return problems
 
     def read(name: str) -> "Instance":
-        how = [registry.problem_key(name), options | {"data": None}]
-        return from_file(p.make_problem(name, reading), Path(reading.data or ""), how)
+        problem = p.make_problem(name, own)
+        code = {option: version_of(text) for option, text in own.code().items()}
+        how = [registry.problem_key(name), options | {"data": None} | code]
+        return from_file(problem, Path(own.data or ""), how)
 
     return [read(name) if name in wanted else name for name in names]
 
 
 def _report(compared: "Compared", out: Path, ranks: Path | None, convergence: Path | None) -> None:
     """Write the files, and then show the table, even if a picture is refused."""
+    from ..files.writing import write_figure
     from ..report.terminal import say
 
     paths = compared.save(out)
     try:
         for path, draw in ((convergence, compared.plot_convergence), (ranks, compared.plot_ranks)):
             if path:
-                from ..report.plots import save
-
-                paths.append(save(draw(), path))
+                paths.append(write_figure(path, draw()))
     finally:
         compared.show()
         say(f"Wrote {', '.join(map(str, paths))}.")

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ..api import arguments
 from ..core.errors import match_name
 from . import options as o
 
@@ -17,9 +18,11 @@ def figures(
     """Draw Figures 5-8 and A1-A4, by repeating each cell's median run."""
     from ..files.writing import require_writable_folder
     from ..report.figures import FIGURES, draw_figures
-    from ..report.samples import Samples
+    from ..report.samples import RunIndex
 
-    names = o.listed(only, lambda name: match_name("figure", name, FIGURES)) or list(FIGURES)
+    names = arguments.listed(only, lambda name: match_name("figure", name, FIGURES)) or list(
+        FIGURES
+    )
     require_writable_folder(out / "figures")
-    paths = draw_figures(names, Samples(o.open_store(store)), out / "figures", jobs)
+    paths = draw_figures(names, RunIndex(o.open_store(store)), out / "figures", jobs)
     print(f"Wrote {', '.join(map(str, paths))}.")

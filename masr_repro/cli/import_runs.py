@@ -2,12 +2,13 @@
 
 from collections import Counter
 from pathlib import Path
-from textwrap import fill
 from typing import Annotated
 
 from typer import Argument, Option
 
+from ..api import arguments
 from ..names import printable, split_list
+from ..wording import counted, mention, wrapped
 from . import options as o
 from .problems import Encoding, Sheet
 
@@ -39,12 +40,11 @@ def import_runs(
     """Bring outside runs into a store, marked with their origin. If one is refused, all are."""
     from ..experiments.rows import metric_of
     from ..experiments.store import Store
-    from ..files.text import listing
     from ..files.writing import require_writable_folder
     from ..interop.imports import new_rows, read_runs
     from ..interop.outside import Hints, Notes
 
-    references = o.reference_point(reference_point), reference_front
+    references = arguments.reference_point(reference_point), reference_front
     metrics = tuple(split_list(metric or ""))
     hints = Hints(name, sets, encoding, metrics, pop, evals, *references, sheet)
     notes, stored = Notes(), Store(store)
@@ -53,18 +53,18 @@ def import_runs(
     require_writable_folder(store)
     stored.extend(fresh)
     for note in notes.lines():
-        o.say(printable(note))
+        o.tell(printable(note))
     old = len({(row.setup, row.seed) for row in rows}) - len(fresh)
-    print(f"Imported {len(fresh):,} runs into {store}; {old:,} were there already.")
+    print(f"Imported {counted(len(fresh), 'run')} into {store}; {old:,} were there already.")
     for algorithm, count in Counter(row.setup.algorithm for row in fresh).items():
         runs = [row for row in fresh if row.setup.algorithm == algorithm]
-        parts = [listing("problem", dict.fromkeys(row.setup.problem for row in runs), 4)]
+        parts = [mention("problem", dict.fromkeys(row.setup.problem for row in runs), 4)]
         found = dict.fromkeys(metric_of(key) for row in runs for key in row.scores)
         for word, more in (("lower", False), ("higher", True)):
             if titles := [each.title for each in found if each.more_is_better == more]:
-                parts.append(f"{listing('metric', titles)} ({word} is better)")
-        for kind, place in (("population", 5), ("budget", 6)):
-            if sizes := sorted({row.setup[place] for row in runs} - {0}):
-                parts.append(listing(kind, sizes, 4))
-        text = printable(f"  {algorithm}: {count:,}; {'; '.join(parts)}")
-        print(fill(text, 80, subsequent_indent=" " * 6, break_on_hyphens=False))
+                parts.append(f"{mention('metric', titles)} ({word} is better)")
+        for kind, name in (("population", "pop_size"), ("budget", "max_evaluations")):
+            if sizes := sorted({getattr(row.setup, name) for row in runs} - {0}):
+                parts.append(mention(kind, sizes, 4))
+        text = printable(f"{algorithm}: {count:,}; {'; '.join(parts)}")
+        print(wrapped(text, "  ", indent=6))

@@ -73,7 +73,8 @@ def _explain(algorithm: "Algorithm") -> None:
         ]
         choices = get_args(kind) if get_origin(kind) is Literal else ()
         allowed = ", ".join(map(str, choices)) or " ".join(limits)
-        say(f"{field.name}={getattr(algorithm, field.name)}" + f"  ({allowed})" * bool(allowed), 2)
+        default = f"{field.name}={getattr(algorithm, field.name)}"
+        say(f"{default}  ({allowed})" if allowed else default, 2)
         say(declaration.get("about", ""), 6)
 
 

@@ -10,10 +10,9 @@ import typer
 from typer import Option
 
 from ..api.arguments import DEFAULT_STORE as DEFAULT_STORE
-from ..api.arguments import MOST_RUNS, failures
-from ..api.arguments import listed as listed
+from ..api.arguments import MOST_RUNS as MOST_RUNS
+from ..api.arguments import failures
 from ..api.arguments import open_store as open_store
-from ..api.arguments import reference_point as reference_point
 from ..names import printable
 
 if TYPE_CHECKING:
@@ -33,7 +32,7 @@ StoreFolder = Annotated[
     Path, Option("--store", metavar="DIR", help="Where your runs are kept. Ours are read too.")
 ]
 OutFolder = Annotated[Path, Option("--out", metavar="DIR", help="Where the files are written.")]
-Jobs = Annotated[int | None, Option(min=1, metavar="J", help="Workers. By default one a core.")]
+Jobs = Annotated[int | None, Option(min=1, metavar="J", help="Workers. By default one per core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
 DataFolder = Annotated[
     Path | None, Option("--data-dir", metavar="DIR", help="The paper's data sets.")
@@ -47,7 +46,7 @@ ReferenceFront = Annotated[
 ]
 
 
-def say(message: str) -> None:
+def tell(message: str) -> None:
     """Tell the user something, apart from the results on standard output."""
     print(*map(printable, message.split("\n")), sep="\n", file=sys.stderr)
 
@@ -59,14 +58,14 @@ def resumable() -> Iterator[None]:
         with redirect_stdout(sys.stderr):  # what a user's code prints is not our result
             yield
     except KeyboardInterrupt:
-        say("Interrupted. The finished runs are stored; repeat the command to carry on.")
+        tell("Interrupted. The finished runs are stored; repeat the command to carry on.")
         raise typer.Exit(130) from None
 
 
 def exit_if_failed(tally: "Tally") -> None:
     """End with status 1 if any run failed."""
     if tally.failed:
-        say(failures(tally))
+        tell(failures(tally))
         raise typer.Exit(1)
 
 

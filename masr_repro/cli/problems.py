@@ -1,8 +1,10 @@
 """The problem that a command line names, and the options that say how to read its data."""
 
+import functools
+import inspect
 import warnings
+from collections.abc import Callable
 from pathlib import Path
-from textwrap import fill
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 from typer import Option
@@ -11,7 +13,8 @@ from .. import registry
 from ..core.errors import InputError
 from ..files.reading import Reading, ReadWarning
 from ..names import printable, split_list
-from .options import say
+from ..wording import wrapped
+from .options import tell
 
 if TYPE_CHECKING:
     from ..problems.problem import Problem
@@ -22,94 +25,91 @@ _FROM_DATA = {
     "is": "InstanceSelection",
     "fs": "FeatureSelection",
 }
-_WHOLE_WORDS: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
 
-Data = Annotated[
-    Path | None, Option("--data", metavar="FILE", help="Your graph (CN, CD) or data set (IS, FS).")
-]
-Label = Annotated[
-    str | None, Option("--label", metavar="COLUMN", help="Its labels: a heading, or from 1.")
-]
-Encoding = Annotated[
-    str | None, Option("--encoding", metavar="NAME", help="If it is not UTF-8 or UTF-16.")
-]
-Format = Annotated[
-    str | None, Option("--format", metavar="NAME", help="Such as edges, matrix or transposed.")
-]
-Columns = Annotated[
-    str | None, Option("--columns", metavar="A,B", help="An edge's two columns, or the features'.")
-]
-Header = Annotated[
-    bool | None, Option("--header/--no-header", help="Whether its first row is a header.")
-]
-Ignore = Annotated[str | None, Option("--ignore", metavar="A,B", help="Columns to leave out.")]
-DropIncomplete = Annotated[
-    bool, Option("--drop-incomplete", help="Leave out rows with a missing value.")
-]
-Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="A workbook's sheet.")]
-MatchCase = Annotated[
-    bool | None, Option("--match-case/--ignore-case", help="Whether Aa and aa are two classes.")
-]
-Task = Annotated[
-    str | None,
-    Option("--task", metavar="KIND", help="FS: classification or regression."),
-]
-Groups = Annotated[
-    str | None,
-    Option("--groups", metavar="COLUMN", help="FS: subjects, whose rows stay together."),
-]
-Scoring = Annotated[
-    str | None,
-    Option("--scoring", metavar="NAME", help="FS: a scorer, such as roc_auc."),
-]
-Cv = Annotated[
-    str | None, Option("--cv", metavar="K", help="FS: folds, or a splitter as file.py:name.")
-]
-Estimator = Annotated[
-    str | None,
-    Option("--estimator", metavar="FILE:NAME", help="FS: scikit-learn's, as file.py:name."),
-]
-Always = Annotated[
-    str | None, Option("--always", metavar="A,B", help="FS: features that are in every subset.")
-]
-MaxFeatures = Annotated[
-    int | None, Option("--max-features", metavar="K", help="FS: the largest size of a subset.")
-]
-WholeCategories = Annotated[
-    bool, Option("--whole-categories", help="FS: choose a column's categories as one.")
-]
-Alpha = Annotated[
-    float | None, Option("--alpha", metavar="LEVEL", help="FS: the level of the tests [0.05].")
-]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="If it is not UTF-8 or UTF-16.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet.")]
 
 
-class OwnData(NamedTuple):
-    """The values of the options above."""
+class DataOptions(NamedTuple):
+    """The options of every command that makes a problem from a user's data."""
 
-    data: Path | None = None
-    label: str | None = None
-    encoding: str | None = None
-    format: str | None = None
-    columns: str | None = None
-    header: bool | None = None
-    ignore: str | None = None
-    drop_incomplete: bool = False
-    sheet: str | None = None
-    match_case: bool | None = None
+    data: Annotated[
+        Path | None, Option(metavar="FILE", help="Your graph (CN, CD) or data set (IS, FS).")
+    ] = None
+    label: Annotated[
+        str | None, Option(metavar="COLUMN", help="Its labels: a heading, or from 1.")
+    ] = None
+    encoding: Encoding = None
+    format: Annotated[
+        str | None, Option(metavar="NAME", help="Such as edges, matrix or transposed.")
+    ] = None
+    columns: Annotated[
+        str | None, Option(metavar="A,B", help="An edge's two columns, or the features'.")
+    ] = None
+    header: Annotated[bool | None, Option(help="Whether its first row is a header.")] = None
+    ignore: Annotated[str | None, Option(metavar="A,B", help="Columns to leave out.")] = None
+    drop_incomplete: Annotated[
+        bool, Option("--drop-incomplete", help="Leave out rows with a missing value.")
+    ] = False
+    sheet: Sheet = None
+    match_case: Annotated[
+        bool | None, Option("--match-case/--ignore-case", help="Whether Aa and aa are two classes.")
+    ] = None
     # From here on, for FS alone.
-    task: str | None = None
-    groups: str | None = None
-    scoring: str | None = None
-    cv: str | None = None
-    estimator: str | None = None
-    always: str | None = None
-    max_features: int | None = None
-    whole_categories: bool = False
-    alpha: float | None = None
+    task: Annotated[
+        str | None, Option(metavar="KIND", help="FS: classification or regression.")
+    ] = None
+    groups: Annotated[
+        str | None, Option(metavar="COLUMN", help="FS: subjects, whose rows stay together.")
+    ] = None
+    scoring: Annotated[
+        str | None, Option(metavar="NAME", help="FS: a scorer, such as roc_auc.")
+    ] = None
+    cv: Annotated[
+        str | None, Option(metavar="K", help="FS: folds, or a splitter as file.py:name.")
+    ] = None
+    estimator: Annotated[
+        str | None, Option(metavar="FILE:NAME", help="FS: scikit-learn's, as file.py:name.")
+    ] = None
+    always: Annotated[
+        str | None, Option(metavar="A,B", help="FS: features that are in every subset.")
+    ] = None
+    max_features: Annotated[
+        int | None, Option(metavar="K", help="FS: the largest size of a subset.")
+    ] = None
+    whole_categories: Annotated[
+        bool, Option("--whole-categories", help="FS: choose a column's categories as one.")
+    ] = False
+    alpha: Annotated[
+        float | None, Option(metavar="LEVEL", help="FS: the level of the tests [0.05].")
+    ] = None
 
     def given(self) -> dict[str, Any]:
         """Return the options that the user gave."""
         return {k: v for k, v in self._asdict().items() if v != self._field_defaults[k]}
+
+    def code(self) -> dict[str, str]:
+        """Return those that name an object of the user's, as file.py:name."""
+        texts = {name: getattr(self, name) or "" for name in ("estimator", "scoring", "cv")}
+        return {name: text for name, text in texts.items() if registry.is_file_reference(text)}
+
+
+def with_data_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer a command's parameter `own` as the fields of `DataOptions`."""
+
+    @functools.wraps(command)
+    def gathering(**given: Any) -> None:
+        own = DataOptions(*(given.pop(name) for name in DataOptions._fields))
+        command(**given, own=own)
+
+    fields = inspect.signature(DataOptions).parameters.values()
+    parameters = [
+        each.replace(kind=each.KEYWORD_ONLY)
+        for parameter in inspect.signature(command).parameters.values()
+        for each in (fields if parameter.name == "own" else [parameter])
+    ]
+    gathering.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return gathering
 
 
 def takes_data(name: str) -> bool:
@@ -119,13 +119,13 @@ def takes_data(name: str) -> bool:
 
 def make_problem(
     name: str,
-    own: OwnData,
+    own: DataOptions,
     dim: int | None = None,
     sets: int | None = None,
     data_dir: Path | None = None,
 ) -> "Problem":
     """Make a registered problem, that of `file.py:name`, or one from data. Say what was read."""
-    for option in OwnData._fields[OwnData._fields.index("task") :]:
+    for option in DataOptions._fields[DataOptions._fields.index("task") :]:
         if option in own.given() and registry.problem_key(name) != "fs":
             raise InputError(f"--{option.replace('_', '-')} goes with FS, not with {name}.")
     if takes_data(name):
@@ -141,8 +141,8 @@ def make_problem(
             "`masr-repro list` says which problems take --dim and --sets."
         )
     if isinstance(problem.read, Reading):  # a user's class may have a `read` of its own
-        for line in str(problem.read).split("\n"):
-            say(fill(printable(line), 80, subsequent_indent="    ", **_WHOLE_WORDS))
+        first, *notes = map(printable, str(problem.read).split("\n"))
+        tell("\n".join([wrapped(first, indent=4), *(wrapped(n.strip(), "  ", 4) for n in notes)]))
     return problem
 
 
@@ -157,7 +157,7 @@ def _named(name: str, dim: int | None, sets: int | None, data_dir: Path | None) 
     return Instance.of(registry.problem_name(name), *sizes).build(data_dir)
 
 
-def _from_data(name: str, own: OwnData) -> "Problem":
+def _from_data(name: str, own: DataOptions) -> "Problem":
     import masr_repro
 
     from ..files.user_code import user_object
@@ -166,9 +166,7 @@ def _from_data(name: str, own: OwnData) -> "Problem":
     if own.data is None:
         papers = "" if kind == "fs" else f" The paper's instances are {name}1 and so on."
         raise InputError(f"{name} needs --data FILE.{papers}")
-    for option in ("estimator", "scoring", "cv"):
-        if registry.is_file_reference(options.get(option, "")):
-            options[option] = user_object(options[option])
+    options |= {option: user_object(text) for option, text in own.code().items()}
     if own.cv and own.cv.isdecimal():
         options["cv"] = int(own.cv)
     if own.always:

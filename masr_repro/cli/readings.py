@@ -5,13 +5,14 @@ from typing import Annotated
 
 from typer import Option
 
+from ..wording import counted
 from . import options as o
 
 
 def readings(
     runs: Annotated[
         int | None,
-        Option(min=1, max=10_000, metavar="R", help="Runs a cell; a drawn reading has one."),
+        Option(min=1, max=o.MOST_RUNS, metavar="R", help="Runs per cell; a drawn reading has one."),
     ] = None,
     fresh: Annotated[bool, Option("--fresh", help="Reuse nothing.")] = False,
     no_runs: Annotated[bool, Option("--no-runs", help="Compute nothing.")] = False,
@@ -46,5 +47,5 @@ def readings(
             picture.write(out)
     origin = "`masr-repro readings` derives this page from the stored runs."
     path = write_text(out / "readings.md", findings_page("Readings of MASR-MMEA", origin, findings))
-    print(f"Computed {len(tally.computed):,} runs. Wrote {path}.")
+    print(f"Computed {counted(len(tally.computed), 'run')}. Wrote {path}.")
     o.exit_if_failed(tally)

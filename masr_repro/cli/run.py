@@ -8,28 +8,23 @@ import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from textwrap import fill
-from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
+from typing import TYPE_CHECKING, Annotated, Literal, cast
 
 import typer
 from typer import Argument, Option
 
 from .. import registry
+from ..api import arguments
 from ..core.errors import InputError
-from ..names import printable
 from . import options
 from . import problems as p
-from .options import DataFolder, say
+from .options import DataFolder, tell
 
 if TYPE_CHECKING:
-    from ..metrics.sets import SolutionSet
-    from ..optimize import Generation, Result
-    from ..problems.subsets.findings import Findings
-
-_SHOWN = 10  # sets; and twice as many names within a set
-_WIDTH = 80
+    from ..optimize import Generation
 
 
+@p.with_data_options
 def run(
     algorithm: Annotated[str, Argument(help="A name from `masr-repro list`, or file.py:name.")],
     problem: Annotated[str, Argument(help="A name, file.py:name, or CN, CD, IS or FS (--data).")],
@@ -56,39 +51,20 @@ def run(
         Option(metavar="WHAT", help="After NaN, infinity or an exception: raise or penalise."),
     ] = "raise",
     jobs: Annotated[int, Option(metavar="J", help="Processes that share each batch.")] = 1,
-    data: p.Data = None,
-    label: p.Label = None,
-    encoding: p.Encoding = None,
-    file_format: p.Format = None,
-    columns: p.Columns = None,
-    header: p.Header = None,
-    ignore: p.Ignore = None,
-    drop_incomplete: p.DropIncomplete = False,
-    sheet: p.Sheet = None,
-    match_case: p.MatchCase = None,
-    task: p.Task = None,
-    groups: p.Groups = None,
-    scoring: p.Scoring = None,
-    cv: p.Cv = None,
-    estimator: p.Estimator = None,
-    always: p.Always = None,
-    max_features: p.MaxFeatures = None,
-    whole_categories: p.WholeCategories = False,
-    alpha: p.Alpha = None,
+    *,
+    own: p.DataOptions,
     data_dir: DataFolder = None,
 ) -> None:
     """Run one algorithm on one problem."""
     from ..experiments.paper import Instance, for_instance
+    from ..files.writing import write_figure
     from ..optimize import minimize
+    from ..optimize.result import findings_of, write_result
+    from ..report.single_run import as_text, report_of
 
-    kept = {"data": data, "checkpoint": checkpoint, "start": start if checkpoint else None}
+    kept = {"data": own.data, "checkpoint": checkpoint, "start": start if checkpoint else None}
     _require_writable(out, plot, kept)
-    point = options.reference_point(reference_point)
-    own = p.OwnData(
-        data, label, encoding, file_format, columns, header, ignore, drop_incomplete, sheet,
-        match_case, task, groups, scoring, cv, estimator, always, max_features, whole_categories,
-        alpha,
-    )  # fmt: skip
+    point = arguments.reference_point(reference_point)
     with _output_to_stderr(), _saving_what_is_left(out, checkpoint):
         method = registry.load_algorithm(algorithm)
         target = p.make_problem(problem, own, dim, sets, data_dir)
@@ -110,29 +86,29 @@ def run(
             workers=jobs,
         )
         if registry.problem_key(problem) == "fs":
-            say("Testing the subsets, and looking for features that can stand in for each other.")
-        findings = _findings(result)
+            tell("Testing the subsets, and looking for features that can stand in for each other.")
+        if findings_of(result):  # in here, since a user's estimator may print
+            with warnings.catch_warnings(action="ignore"):  # the report has the same verdict
+                _ = result.sets
     try:
         if out:
-            _save(result, out)
+            write_result(out, result)
     finally:
-        report = _report(result, seed) | _hypervolume(result, point)
-        print(json.dumps(report) if as_json else _as_text(report, findings))
+        report = report_of(result, seed, point)
+        print(json.dumps(report) if as_json else as_text(report, result))
     if plot and len(result.objs):
-        from ..report.plots import save
-
-        save(result.plot(), plot)
+        write_figure(plot, result.plot())
     if result.stopped:
-        say("Interrupted: this is the population so far.")
+        tell("Interrupted: this is the population so far.")
         _say_how_to_resume(checkpoint)
         raise typer.Exit(130)
 
 
 def _require_writable(out: Path | None, plot: Path | None, keep: dict[str, Path | None]) -> None:
     from ..files.results import SUFFIXES
-    from ..files.writing import require_writable_file
+    from ..files.writing import PICTURES, require_writable_file
 
-    for flag, path, suffixes in (("out", out, SUFFIXES), ("plot", plot, (".png", ".pdf", ".svg"))):
+    for flag, path, suffixes in (("out", out, SUFFIXES), ("plot", plot, PICTURES)):
         if path:
             require_writable_file(path, suffixes)
         for what, kept in keep.items():
@@ -144,7 +120,7 @@ def _require_writable(out: Path | None, plot: Path | None, keep: dict[str, Path 
 
 def _require_fit(point: tuple[float, ...], generation: "Generation") -> None:
     """Check the reference point as soon as the number of objectives is known."""
-    from ..report.fronts import require_fit
+    from ..experiments.fronts import require_fit
 
     if not generation.number:
         require_fit(point, generation.objs.shape[1])
@@ -167,44 +143,29 @@ def _output_to_stderr() -> Iterator[None]:
 @contextlib.contextmanager
 def _saving_what_is_left(out: Path | None, checkpoint: Path | None) -> Iterator[None]:
     """Save the last whole population of a run that fails."""
+    from ..optimize.result import write_result
+
     try:
         yield
     except InputError as error:
         if error.result is not None and out:
             try:
-                _save(error.result, out)
-                say(f"Saved the last whole population in {out}.")
+                write_result(out, error.result)
+                tell(f"Saved the last whole population in {out}.")
             except OSError as second:  # which must not hide the first
-                say(f"Cannot write {out}: {second.strerror}.")
+                tell(f"Cannot write {out}: {second.strerror}.")
         if error.result is not None:
             _say_how_to_resume(checkpoint)
         raise
     except KeyboardInterrupt:
-        say("Interrupted before the first population was whole.")
+        tell("Interrupted before the first population was whole.")
         _say_how_to_resume(checkpoint)
         raise typer.Exit(130) from None
 
 
 def _say_how_to_resume(checkpoint: Path | None) -> None:
     if checkpoint and checkpoint.exists():
-        say(f"Repeat the command to carry on from {checkpoint}.")
-
-
-def _save(result: "Result", path: Path) -> None:
-    from ..files.results import save_result
-    from ..optimize.result import with_every_set
-
-    problem, count = result.problem, result.objs.shape[1]
-    solutions, sets = with_every_set(result)
-    save_result(
-        path,
-        solutions,
-        names=[problem.variable_name(j) for j in range(problem.dim)],
-        sets=sets,
-        evaluations=result.evaluations,
-        objective_names=problem.names_of_objectives(count),
-        maximize=problem.objective_signs(count) < 0,
-    )
+        tell(f"Repeat the command to carry on from {checkpoint}.")
 
 
 def _assignment(text: str) -> tuple[str, str]:
@@ -212,101 +173,3 @@ def _assignment(text: str) -> tuple[str, str]:
     if not equals:
         raise InputError(f"--set takes NAME=VALUE, not {text!r}.")
     return name.strip(), value.strip()
-
-
-def _findings(result: "Result") -> "Findings | None":
-    """Return those of feature selection. Other problems do without scikit-learn's import."""
-    module = sys.modules.get("masr_repro.problems.feature_selection")
-    if module is None or not isinstance(result.problem, module.FeatureSelection):
-        return None
-    findings: Findings = result.problem.findings(result)
-    with warnings.catch_warnings(action="ignore"):  # the report says if nothing beats guessing
-        _ = result.sets
-    return findings
-
-
-def _report(result: "Result", seed: int) -> dict[str, Any]:
-    from ..files.reading import Reading
-    from ..report.named_front import front_report
-
-    problem = result.problem
-    sets = list(map(_set_report, result.sets))
-    if findings := _findings(result):
-        for each, subset in zip(sets, findings.subsets or [findings.guessing], strict=True):
-            each |= vars(subset)
-    return {
-        "algorithm": result.algorithm.name,
-        "problem": problem.name,
-        "D": problem.dim,
-        "read": problem.read.as_dict() if isinstance(problem.read, Reading) else None,
-        "seed": seed,
-        "evaluations": result.evaluations,
-        "failures": result.failures,
-        "seconds": result.seconds,
-        "stopped": result.stopped,
-        "solutions": len(result.objs),
-        **result.metrics,
-        **front_report(result),
-        **({"findings": findings.as_dict()} if findings else {}),
-        "sets": sets,
-    }
-
-
-def _set_report(found: "SolutionSet") -> dict[str, Any]:
-    """The values are those of the member in the middle of the set's front."""
-    middle = found.decs[found.objs[:, 0].argsort()[found.size // 2]]
-    values = middle[list(found.variables)].tolist()
-    return {
-        "size": found.size,
-        "variables": found.variables,
-        "names": found.names,
-        "values": values,
-    }
-
-
-def _hypervolume(result: "Result", point: tuple[float, ...] | None) -> dict[str, Any]:
-    if not point:
-        return {}
-    from ..metrics.metric import best_front
-    from ..report.fronts import plain_hv
-
-    corner = result.problem.negate_maximised(point).tolist()
-    return {"hv": plain_hv(best_front(result.minimised), corner), "reference_point": point}
-
-
-def _as_text(report: dict[str, Any], findings: "Findings | None") -> str:
-    from ..report.named_front import front_lines
-
-    title = (
-        f"{report['algorithm']} on {report['problem']}, D = {report['D']}, seed {report['seed']}"
-    )
-    lines = [fill(printable(title), _WIDTH), f"  evaluations  {report['evaluations']:,}"]
-    if report["failures"]:
-        lines.append(f"  failures     {report['failures']:,}")
-    for name in ("seconds", *registry.METRICS):
-        if name in report:
-            lines.append(f"  {name:<12} {report[name]:.4g}")
-    if point := report.get("reference_point"):
-        from ..report.fronts import point_text
-
-        lines.append(fill(f"hv is the plain volume up to {point_text(point)}.", _WIDTH))
-    sets = report["sets"]
-    if not sets:
-        return "\n".join([*lines, "No solution is feasible."])
-    if findings:
-        return "\n".join([*lines, "", str(findings)])
-    lines.append(
-        f"Solution sets: {len(sets)}" + (f"; the {_SHOWN} largest" if len(sets) > _SHOWN else "")
-    )
-    names = [each["names"] for each in sets[:_SHOWN]]
-    lines += [_set_as_text(each, names.count(each["names"]) > 1) for each in sets[:_SHOWN]]
-    return "\n".join([*lines, *front_lines(report)])
-
-
-def _set_as_text(found: dict[str, Any], with_values: bool) -> str:
-    names, start = found["names"], f"  {found['size']:>4} using "
-    if with_values:
-        names = [f"{name} = {x:.3g}" for name, x in zip(names, found["values"], strict=True)]
-    more = f" and {len(names) - 2 * _SHOWN} more" if len(names) > 2 * _SHOWN else ""
-    used = ", ".join(map(printable, names[: 2 * _SHOWN])) or "no variable"
-    return fill(used + more, _WIDTH, initial_indent=start, subsequent_indent=" " * len(start))

@@ -13,7 +13,7 @@ from ..core.algorithm import Algorithm
 from ..core.arrays import Floats
 from ..core.errors import InputError
 from ..core.run import Run
-from ..files.checkpoints import Record, digest, packed
+from ..files.checkpoints import BatchRecord, digest, packed
 from ..files.journal import Journal, stored_settings
 from ..problems.problem import Problem
 from .guard import Guard, Part, Piece
@@ -90,7 +90,7 @@ class Checkpoint:
         """Store new values of the current batch, `decs`. A full disk does not stop the run."""
         values = piece.rows, piece.objs, piece.cons, packed(decs[piece.rows])
         try:
-            self._journal.add(Record(self._batch, self._inputs, *values))
+            self._journal.add(BatchRecord(self._batch, self._inputs, *values))
         except OSError as error:
             if not self._warned:
                 self._warned = True
@@ -99,7 +99,7 @@ class Checkpoint:
     def note_asked(self) -> None:
         """Store that the current batch was handed out, as a record without rows."""
         nothing = np.empty((0, 0))
-        self._journal.add(Record(self._batch, self._inputs, np.arange(0), nothing, nothing))
+        self._journal.add(BatchRecord(self._batch, self._inputs, np.arange(0), nothing, nothing))
         self.asked = True
 
     def refusal(self, cause: str) -> InputError:
@@ -155,4 +155,5 @@ def _repeated(guard: Guard, part: Part) -> Iterator[Floats]:
 
 
 def _shown(values: Floats) -> str:
-    return f"({', '.join(f'{value:.7g}' for value in values[:6])}{', ...' * (len(values) > 6)})"
+    first = ", ".join(f"{value:.7g}" for value in values[:6])
+    return f"({first}, ...)" if len(values) > 6 else f"({first})"

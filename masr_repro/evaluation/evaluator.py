@@ -20,14 +20,14 @@ _TRIES = 50  # random solutions to try, if no other has shown how many objective
 class Elsewhere(Protocol):
     """Evaluates outside the search: workers, or the user of an `Optimizer`."""
 
-    #: Into how many parts a batch is best cut; None for one a solution.
+    #: Into how many parts a batch is best cut; None for one per solution.
     parts: int | None
 
     def __call__(self, parts: list[Part]) -> Iterator[list[Piece]]:
         """Yield the values of each part, in any order."""
 
 
-class Evaluator:
+class BatchEvaluator:
     """Gives one run objectives to minimise, and constraints. A failure has `FAILED` in all."""
 
     def __init__(

@@ -78,7 +78,7 @@ class Guard:
     def _values(
         self, role: str, function: Function | None, decs: Floats, doubted: bool
     ) -> tuple[Floats, str]:
-        """Return one row a solution, and what is wrong if any value is not finite."""
+        """Return one row per solution, and what is wrong if any value is not finite."""
         if function is None:
             return np.empty((len(decs), 0)), ""
         name = f"The {role} function"
@@ -103,7 +103,7 @@ class Guard:
         ):
             raise InputError(
                 f"{name} returned shape {np.shape(returned)} for an input of shape {decs.shape}, "
-                f"which is not one row a solution. {ONE_SOLUTION}"
+                f"which is not one row per solution. {ONE_SOLUTION}"
             )
         if np.isfinite(values).all():
             return values, ""
@@ -133,7 +133,7 @@ class Guard:
 def _require_vectorized(role: str, function: Function | None, decs: Floats, values: Floats) -> None:
     """Try another number of rows, if a function of one solution could have given this shape.
 
-    Such a function takes the rows for variables. It returns a row a variable, or a row an
+    Such a function takes the rows for variables. It returns a row per variable, or a row per
     objective that holds one number or D of them.
     """
     count, dim = decs.shape

@@ -18,7 +18,7 @@ from ..names import printable
 from ..problems.problem import Problem
 from ..progress import Advance, progress_bar
 from .checkpoint import Checkpoint, identify, revision_to_resume
-from .evaluator import Elsewhere, Evaluator
+from .evaluator import BatchEvaluator, Elsewhere
 from .guard import Guard
 from .spread import Spread
 
@@ -31,7 +31,7 @@ def plain_scorer(problem: Problem, pop_size: int = 0) -> Scorer:
     """Return how a run with no options gets its values. Our own problems pay for no check."""
     if problem.is_trusted:
         return lambda decs: (problem.evaluate(decs), np.empty((len(decs), 0)))
-    return Evaluator(problem, pop_size, Guard(*problem.callables(), problem.row_by_row))
+    return BatchEvaluator(problem, pop_size, Guard(*problem.callables(), problem.row_by_row))
 
 
 def resuming(algorithm: Algorithm, checkpoint: str | os.PathLike[str] | None) -> Algorithm:
@@ -87,7 +87,7 @@ def evaluating(
             total = max(run.max_evaluations, algorithm.start_cost(run.space, run.pop_size))
             advance_to = stack.enter_context(progress_bar(title, total))
         if spread or saved or penalise or not problem.is_trusted:
-            run.score = Evaluator(problem, run.pop_size, guard, spread, saved, advance_to)
+            run.score = BatchEvaluator(problem, run.pop_size, guard, spread, saved, advance_to)
         elif advance_to:
             run.score = _reporting(run, advance_to)
         yield

@@ -14,18 +14,17 @@ import cloudpickle
 
 from .. import registry
 from ..core.algorithm import Algorithm
-from ..core.errors import InputError
+from ..core.errors import InputError, is_interrupt
 from ..core.population import Solutions
 from ..files.own_modules import Modules
 from ..files.user_code import LOADED
 from ..metrics.metric import best_front
 from ..names import printable
-from ..optimize import Generation, is_interrupt, prepare, search
+from ..optimize import Generation, prepare, search
 from ..problems.problem import Problem
 from .fingerprints import fingerprint
 from .paper import Instance, for_instance, table_algorithm
-from .rows import Row, Setup
-from .rows import digest as digest
+from .rows import Row, Setup, digest
 from .sources import OtherCode, algorithm_source, other_package, require, source_of
 from .traces import Trace
 

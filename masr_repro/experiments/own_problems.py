@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..core.arrays import Floats
 from ..core.errors import InputError
 from ..core.stream import Stream
 from ..evaluation.setup import plain_scorer
@@ -33,17 +34,24 @@ def own_instance(problem: Problem, made_from: object = None, file: Path | None =
     if itself:
         _before_trial[fingerprint(problem).digest] = str(made_from)
     parts = [made_from, (problem.space.lower.tolist(), problem.space.upper.tolist()), values]
-    if problem.maximises_any:
-        parts.append(problem.objective_signs(objectives).tolist())
+    senses = ""
+    if problem.maximises_any:  # the source says which objectives, since stored fronts do not
+        parts.append(signs := problem.objective_signs(objectives).tolist())
+        senses = "/" + ",".join("max" if sign < 0 else "min" for sign in signs)
     return Instance(
         stored_name(problem.name),
         problem.dim,
         len(problem.pareto_sets()),
         *problem.usual_effort(),
         objectives=objectives,
-        source=source_of(digest(parts), modules),
+        source=source_of(digest(parts), modules) + senses,
         made=problem,
     )
+
+
+def signs_of(source: str) -> Floats:
+    """Return the factors between a stored problem's own signs and those of its stored fronts."""
+    return np.array([-1.0 if each == "max" else 1.0 for each in source.split("/")[-1].split(",")])
 
 
 def _try_out(problem: Problem) -> tuple[int, list[str] | None]:

@@ -1,4 +1,4 @@
-"""The run store: a folder of CSV files, one an algorithm, from which nothing is ever lost."""
+"""The run store: a folder of CSV files, one per algorithm, from which nothing is ever lost."""
 
 import contextlib
 import os

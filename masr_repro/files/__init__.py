@@ -1,1 +1,5 @@
-"""Every reader and writer of users' files."""
+"""Readers and writers of users' files: graphs, data sets, results, checkpoints and Python code.
+
+`graphs` and `labelled` tell a file's format, and every text reader starts in `text`. `writing`
+writes files whole or not at all. It deals in arrays and names, and knows no problem or algorithm.
+"""

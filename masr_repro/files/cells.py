@@ -5,14 +5,15 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from ..wording import mention
 from .headers import MISSING
 from .reading import Source, shown
-from .text import listing, number
+from .text import number
 
 _ANSWERS = ("yes", "no", "true", "false")
 
 
-class Column:
+class DataColumn:
     """A column's cells. `nominal` says that the file declares them to be categories."""
 
     def __init__(self, heading: str, cells: Sequence[str], nominal: bool) -> None:
@@ -30,9 +31,9 @@ class Column:
             if cell not in self.missing
         )
 
-    def within(self, rows: list[int]) -> "Column":
+    def within(self, rows: list[int]) -> "DataColumn":
         """Return some rows of the column."""
-        return Column(self.heading, [self.cells[i] for i in rows], self.nominal)
+        return DataColumn(self.heading, [self.cells[i] for i in rows], self.nominal)
 
     @property
     def repeats(self) -> bool:
@@ -63,7 +64,7 @@ class Column:
         apart = source.options.get("match_case")
         if clashes and apart is None:
             which = (
-                f"In column {shown(self.heading)}, {listing('spelling', map('/'.join, clashes))}"
+                f"In column {shown(self.heading)}, {mention('spelling', map('/'.join, clashes))}"
             )
             # Letters, or a second spelling of every word, may well be meant.
             doubt = len(clashes) == len(alike) or any(len(words[0]) == 1 for words in clashes)

@@ -1,4 +1,4 @@
-"""The format of a checkpoint: the settings of a run, and then its evaluations, a record a line.
+"""The format of a checkpoint: the settings of a run, and then its evaluations, a record per line.
 
 A line that is torn or damaged fails its checksum and is passed over. docs/long-runs.md has the
 details.
@@ -25,7 +25,7 @@ MARK = "masr-repro checkpoint"
 LONGEST_HEADER = 2**24
 
 
-class Record(NamedTuple):
+class BatchRecord(NamedTuple):
     """Some rows of a batch, with the digest of the whole batch's variables as `inputs`.
 
     `decs` is their variables, `packed`. Format 1 has none.
@@ -67,7 +67,10 @@ class Evaluations:
 
 
 def read_checkpoint(path: str | PathLike[str]) -> Evaluations:
-    """Return every evaluation in a checkpoint of any release. A run may be writing it."""
+    """Return every evaluation in a checkpoint of any release. A run may be writing it.
+
+    The result has `decs`, `objs` and `cons`, one solution per row, and the run's `settings`.
+    """
     try:
         with Path(path).expanduser().open("rb") as file:
             settings = settings_in(file.readline(LONGEST_HEADER))
@@ -102,7 +105,7 @@ def settings_in(header: bytes) -> dict[str, Any]:
     return settings
 
 
-def records_in(lines: Iterable[bytes]) -> Iterator[Record]:
+def records_in(lines: Iterable[bytes]) -> Iterator[BatchRecord]:
     """Read the sound ones of the lines after the first."""
     for line in lines:
         checksum, _, text = line.strip(b" \t\r\n\0").partition(b" ")
@@ -110,7 +113,7 @@ def records_in(lines: Iterable[bytes]) -> Iterator[Record]:
             fields = json.loads(text)
             rows = np.array(fields["rows"], np.int64)
             objs, cons = (np.array(fields[key], np.float64) for key in ("objs", "cons"))
-            yield Record(
+            yield BatchRecord(
                 fields["batch"], fields["inputs"], rows, objs, cons, fields.get("decs", "")
             )
 

@@ -4,7 +4,6 @@ The data belongs to others and is not part of this package. `docs/data.md` credi
 """
 
 import hashlib
-import logging
 import os
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +12,7 @@ from urllib.parse import quote
 import platformdirs
 
 from ..core.errors import InputError
+from .writing import replacing
 
 _IN_PLATEMO = "Problems/Multi-objective optimization/Real-world MOPs"
 _GITHUB = "https://raw.githubusercontent.com"
@@ -21,24 +21,28 @@ _PLATEMO += quote(_IN_PLATEMO)
 _EMAIL = f"{_GITHUB}/GWSoftwareTools/VertexCover/68a29cb235f4e79cb58e133ce4ad47501b19528e/data"
 
 
-class Source(NamedTuple):
+class PinnedFile(NamedTuple):
     """A pinned file."""
 
     folder_url: str
     sha256: str
 
+    def matches(self, data: bytes) -> bool:
+        """Tell whether some bytes are the file's."""
+        return hashlib.sha256(data).hexdigest() == self.sha256
+
 
 SOURCES = {
-    "Dataset_CN.mat": Source(
+    "Dataset_CN.mat": PinnedFile(
         _PLATEMO, "c894280342c1d7eaf251fd1f760ede6d9dcdac57b438045c32412b6336b2f538"
     ),
-    "Dataset_CD.mat": Source(
+    "Dataset_CD.mat": PinnedFile(
         _PLATEMO, "1f3647783fc16c08e3061fddc75db7220c8f7099165944eb92c6e2984f924992"
     ),
-    "Dataset_IS.mat": Source(
+    "Dataset_IS.mat": PinnedFile(
         _PLATEMO, "896f19ab5592634196c7496b8771050513669c7f78c57a24fd80d74098667798"
     ),
-    "out.arenas-email": Source(
+    "out.arenas-email": PinnedFile(
         _EMAIL, "06d42e7e67e70bf32d2f63b1d066738fa769097531fdae742eb32c71d8edfec5"
     ),
 }
@@ -54,7 +58,7 @@ def data_file(name: str, data_dir: str | os.PathLike[str] | None = None) -> Path
         folders += [Path(home, _IN_PLATEMO), Path(home, "PlatEMO", _IN_PLATEMO)]
     for path in (folder / name for folder in folders):
         if path.is_file():
-            if hashlib.sha256(path.read_bytes()).hexdigest() != source.sha256:
+            if not source.matches(path.read_bytes()):
                 raise InputError(
                     f"{path} is not the file that the paper's problems use: its checksum differs. "
                     f"Remove it, or replace it with {source.folder_url}/{name}"
@@ -63,22 +67,30 @@ def data_file(name: str, data_dir: str | os.PathLike[str] | None = None) -> Path
     return _download(name, source)
 
 
-def _download(name: str, source: Source) -> Path:
-    import pooch
+def _download(name: str, source: PinnedFile) -> Path:
+    """Fetch a file, unless the cache has it whole."""
+    from http.client import HTTPException
+    from urllib.request import urlopen
 
     cache = platformdirs.user_cache_path("masr-repro") / "data"
+    if (path := cache / name).is_file() and source.matches(path.read_bytes()):
+        return path
     url = f"{os.environ.get('MASR_DATA_MIRROR', source.folder_url).rstrip('/')}/{name}"
-    pooch.get_logger().setLevel(logging.WARNING)
     try:
-        download = pooch.HTTPDownloader(timeout=20)
-        return Path(pooch.retrieve(url, source.sha256, name, cache, downloader=download))
-    except (OSError, ValueError) as error:
-        damaged = "hash of downloaded file" in str(error)
-        cause = "it arrived with the wrong checksum" if damaged else type(error).__name__
-        raise InputError(
-            f"{name} was not found and could not be downloaded ({cause}). Get it from "
-            f"{source.folder_url}/{name} and put it in {cache}, or in a folder named by --data-dir."
-        ) from None
+        cache.mkdir(parents=True, exist_ok=True)
+        with urlopen(url, timeout=20) as reply:
+            data = reply.read()
+        if source.matches(data):
+            with replacing(path) as file:
+                file.write(data)
+            return path
+        cause = "it arrived with the wrong checksum"
+    except (OSError, ValueError, HTTPException) as error:
+        cause = type(error).__name__
+    raise InputError(
+        f"{name} was not found and could not be downloaded ({cause}). Get it from "
+        f"{source.folder_url}/{name} and put it in {cache}, or in a folder named by --data-dir."
+    )
 
 
 def stored_matrix(path: Path, key: str) -> Any:

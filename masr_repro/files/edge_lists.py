@@ -7,9 +7,10 @@ from typing import Any
 from unicodedata import normalize
 
 from ..core.errors import fold
+from ..wording import mention
 from .headers import MISSING, are_row_numbers, names_rows, usual_width
 from .reading import Source, shown
-from .text import Record, listing, number
+from .text import Record, number
 
 #: The nodes' names, and the edges as pairs of places among them.
 Parts = tuple[list[str], Any]
@@ -25,7 +26,7 @@ _NO_NODE = MISSING | {"-"}  # among numbered nodes
 
 
 def edge_list(source: Source, rows: list[Record]) -> Parts:
-    """Read one edge a row."""
+    """Read one edge per row."""
     source.takes("header", "columns", "ignore", "drop_incomplete")
     start = _start(source, rows)
     above, rows = rows[:start], rows[start:]
@@ -244,10 +245,11 @@ def _columns(source: Source, header: list[str] | None, rows: list[Record]) -> li
         raise source.error("needs two columns for an edge's ends. Name them as in --columns 1,2.")
     if width > 2:
         names = [shown(header[k] if header and k < len(header) else f"{k + 1}") for k in columns]
-        asked = "columns" in source.options or len(free) == 2
-        (source.notes.append if asked else source.warn)(
-            f"Only {listing('column', names)} are read, of {width}; weights are ignored."
-        )
+        note = f"Only {mention('column', names)} are read, of {width}; weights are ignored."
+        if "columns" in source.options or len(free) == 2:
+            source.notes.append(note)
+        else:
+            source.warn(note)
     return columns
 
 

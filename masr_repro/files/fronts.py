@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
-from .text import number, read_lines, records, require_one_decimal_mark
+from .text import Record, number, read_lines, records, require_one_decimal_mark
 
 
 def read_front(path: Path, encoding: str | None = None) -> Floats:
@@ -17,17 +17,26 @@ def read_front(path: Path, encoding: str | None = None) -> Floats:
     while start < len(lines) and all(number(cell) is None for cell in lines[start].cells):
         start += 1
     if start == len(lines):
-        raise InputError(f"{path} holds no points. Write one a line, with a number an objective.")
+        raise InputError(
+            f"{path} holds no points. Write one per line, with a number per objective."
+        )
     width = len(lines[start].cells)
     header = lines[start - 1].cells if start and len(lines[start - 1].cells) == width else []
     named = {int(c[1:]): k for k, c in enumerate(header) if re.fullmatch(r"[fF]\d+", c)}
     headed = [k for k in range(width) if not header or header[k]]  # row numbers have no heading
     columns = [named[objective] for objective in sorted(named)] or headed
-    for line, cells in lines[start:]:
+    return numbers_in(path, lines[start:], width, columns)
+
+
+def numbers_in(path: Path, rows: list[Record], width: int, columns: list[int]) -> Floats:
+    """Return some columns of numbers, from rows that must each have `width` cells."""
+    for line, cells in rows:
         if len(cells) != width:
-            raise InputError(f"{path}, line {line}: {len(cells)} cells, and {width} before.")
-        for text in (cells[k] for k in columns if number(cells[k]) is None):
-            raise InputError(f"{path}, line {line}: {text!r} is not a finite number.")
-    body = [(line, cells[k]) for line, cells in lines[start:] for k in columns]
-    require_one_decimal_mark(path, body)
-    return np.array([number(text) for _, text in body], np.float64).reshape(-1, len(columns))
+            raise InputError(
+                f"{path}, line {line}: {len(cells)} cells, where {width} are expected."
+            )
+        if words := [cells[k] for k in columns if number(cells[k]) is None]:
+            raise InputError(f"{path}, line {line}: {words[0]!r:.60} is not a finite number.")
+    chosen = [(line, cells[k]) for line, cells in rows for k in columns]
+    require_one_decimal_mark(path, chosen)
+    return np.array([number(cell) for _, cell in chosen], np.float64).reshape(-1, len(columns))

@@ -125,7 +125,8 @@ def metis(source: Source) -> Parts:
         for cell in row.cells[skip :: 1 + weighted]
     ]
     _require_whole(source, _count(source, line, promised, 0, 10**12), (len(edges) + 1) // 2)
-    for node, other in sorted(set(edges) - {(b, a) for a, b in edges})[:1]:
+    if one_way := set(edges) - {(b, a) for a, b in edges}:
+        node, other = min(one_way)
         raise source.error(f"node {other + 1} does not list node {node + 1} too.", body[node].line)
     return names, edges
 

@@ -81,7 +81,7 @@ def shape_of(source: Source, rows: list[Record]) -> str:
 
 
 def adjacency_list(source: Source, rows: list[Record]) -> Parts:
-    """Read a node and its neighbours a row."""
+    """Read a node and its neighbours per row."""
     source.takes("header")
     declared, lists = source.options.get("header"), _lists(rows)
     first, counts = lists[0], len(lists[0]) <= 2 and lists[0][0] == str(len(rows) - 1)

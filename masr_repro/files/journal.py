@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
-from .checkpoints import FORMAT, LONGEST_HEADER, MARK, Record, records_in, settings_in
+from .checkpoints import FORMAT, LONGEST_HEADER, MARK, BatchRecord, records_in, settings_in
 from .writing import require_writable_file
 
 _SECONDS_BETWEEN_SYNCS = 1
@@ -35,7 +35,7 @@ class Journal:
     def __init__(self, path: Path, identity: Mapping[str, object]) -> None:
         require_writable_file(path)
         self.path, self._synced = path, 0.0
-        self._records: dict[int, list[Record]] = defaultdict(list)
+        self._records: dict[int, list[BatchRecord]] = defaultdict(list)
         self._found: dict[str, Any] = {}
         new, self._empty = not path.exists(), False
         if not new and not path.is_file():
@@ -54,7 +54,7 @@ class Journal:
         """The number of stored batches that have not been taken yet."""
         return len(self._records)
 
-    def take(self, batch: int, inputs: str) -> list[Record]:
+    def take(self, batch: int, inputs: str) -> list[BatchRecord]:
         """Return what is stored of a batch, and refuse it if it was for other solutions."""
         records = self._records.pop(batch, [])
         if any(record.inputs != inputs for record in records):
@@ -64,7 +64,7 @@ class Journal:
             )
         return records
 
-    def add(self, record: Record) -> None:
+    def add(self, record: BatchRecord) -> None:
         """Append a record."""
         self._empty = False
         self._write(record.line())

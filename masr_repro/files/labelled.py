@@ -4,17 +4,18 @@ import io
 import re
 from functools import partial
 from os import PathLike
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
 from ..core.errors import InputError
+from ..wording import mention
 from .headers import below_header, has_labels_in_a_row, heads_samples, transposed
 from .matlab import is_mat_file, matlab_variables
 from .reading import Options, Reading, Source, checked
 from .sample_tables import from_table
 from .samples import Needs, Samples, from_arrays
-from .text import Record, content, listing, number, records, require_one_decimal_mark
+from .text import Record, content, number, records, require_one_decimal_mark
 
 _CLASSES = Needs()
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
@@ -40,13 +41,6 @@ def as_labelled(
     sizes = {"samples": count, "features": features, "classes": samples.classes}
     notes = tuple(source.notes)
     return samples, Reading(str(data), kind, **sizes, label=samples.label, notes=notes)
-
-
-def read_labelled(path: str | PathLike[str], **options: Unpack[Options]) -> tuple[Samples, Reading]:
-    """Read a data set of classes, telling the format from the content."""
-    samples, reading = as_labelled(path, None, options)
-    assert reading
-    return samples, reading
 
 
 def _recognised(source: Source) -> str:
@@ -159,7 +153,7 @@ def _mat(source: Source, needs: Needs) -> Samples:
     found = [spelt.get(name) or spelt.get(name.casefold()) for name in wanted]
     if None in found:
         raise source.error(
-            f"has no variable {wanted[found.index(None)]}, but {listing('variable', variables)}. "
+            f"has no variable {wanted[found.index(None)]}, but {mention('variable', variables)}. "
             "Save the features as X and the labels as Y, or name the labels with --label."
         )
     features, labels, *groups = (variables[str(name)] for name in found)
@@ -174,7 +168,7 @@ def _mat(source: Source, needs: Needs) -> Samples:
     if source.options.get("drop_incomplete") and labels.shape == rows.shape:
         gaps = np.isnan(features).any(axis=1) | (labels != labels)
         if gaps.any():
-            source.notes.append(f"Left out as incomplete: {listing('sample', rows[gaps] + 1)}.")
+            source.notes.append(f"Left out as incomplete: {mention('sample', rows[gaps] + 1)}.")
         features, labels, rows, *groups = (a[~gaps] for a in (features, labels, rows, *groups))
     try:
         samples = from_arrays(features, labels, groups[0] if groups else None, needs)
@@ -193,7 +187,7 @@ def _kept_features(source: Source, indices: list[str]) -> list[int]:
     if not (columns := [k for k in kept if k not in ignored]):
         raise source.error("has no feature left.")
     if left := sorted(set(range(len(indices))) - set(columns)):
-        source.notes.append(f"Left out as asked: {listing('feature', (indices[k] for k in left))}.")
+        source.notes.append(f"Left out as asked: {mention('feature', (indices[k] for k in left))}.")
     return columns
 
 

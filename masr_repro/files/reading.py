@@ -11,7 +11,8 @@ from typing import Any, TypedDict
 
 from ..core.errors import InputError, fold, match_name
 from ..memory import require_memory
-from .text import Record, listing, read_lines
+from ..wording import mention
+from .text import Record, read_lines
 
 Columns = str | int | Sequence[str | int]
 
@@ -89,8 +90,8 @@ def shown(heading: str) -> str:
 
 def checked(options: Options, has_file: bool) -> dict[str, Any]:
     """Return the options that were given, and refuse those that mean nothing."""
-    for name in options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"Unexpected keyword argument {name!r}.")
+    if unknown := options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"Unexpected keyword argument {min(unknown)!r}.")
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     if not given.get("drop_incomplete"):
         given.pop("drop_incomplete", None)
@@ -138,7 +139,7 @@ class Source:
     def left_out(self, why: str, rows: Collection[Record]) -> None:
         """Note some rows that hold no data, or that the user asked to be dropped."""
         if rows:
-            self.notes.append(f"Left out {why}: {listing('line', (r.line for r in rows), 20)}.")
+            self.notes.append(f"Left out {why}: {mention('line', (r.line for r in rows), 20)}.")
 
     def wanted(self, option: str) -> list[str]:
         """Return the columns that an option lists, as the user spelled them."""

@@ -11,6 +11,7 @@ from ..core.arrays import Ints
 from ..core.errors import InputError
 from ..core.population import Population, Solutions
 from . import text
+from .fronts import numbers_in
 from .writing import csv_line, replacing, write_text
 
 if TYPE_CHECKING:
@@ -105,17 +106,7 @@ def _read_csv(path: Path, names: list[str]) -> Population:
         del unused[column]
     columns = {heading: k for k, heading in unused.items()}
     objs, cons = ([columns[h] for h in _numbered(c, len(columns)) if h in columns] for c in "fg")
-    cells = []
-    for line, row in rows:
-        if len(row) != len(header.cells):
-            raise InputError(f"{path}, line {line}: {len(row)} cells, not {len(header.cells)}.")
-        cells += [(line, row[k]) for k in variables + objs + cons]
-    text.require_one_decimal_mark(path, cells)
-    for line, cell in cells:
-        if text.number(cell) is None:
-            raise InputError(f"{path}, line {line}: {cell!r:.40} is not a number.")
-    values = np.array([text.number(cell) for _, cell in cells], np.float64)
-    values = values.reshape(len(rows), len(variables + objs + cons))
+    values = numbers_in(path, rows, len(header.cells), variables + objs + cons)
     return Population(*np.hsplit(values, [len(variables), len(variables + objs)]))
 
 

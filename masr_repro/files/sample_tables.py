@@ -9,11 +9,12 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.errors import fold
-from .cells import Column
+from ..wording import mention
+from .cells import DataColumn
 from .headers import LABEL_NAMES, are_row_numbers, names_rows, usual_width
 from .reading import Source, shown
 from .samples import MOST_CATEGORIES, Needs, Samples, alphabetical, indicators
-from .text import Record, listing, require_one_decimal_mark
+from .text import Record, require_one_decimal_mark
 
 _CALLED_GROUP = re.compile(r"(?i)subject|patient|participant|group|id$")
 _TRANSPOSE = " If its samples are in columns, it needs transposing: pass --format transposed."
@@ -47,7 +48,7 @@ def from_table(
         encoded += _encoded(name, column, column.values(source, nominal.get(column.heading, ())))
         origins += [(k, name)] * (len(encoded) - len(origins))
     if words := [shown(column.heading) for column in features if column.words]:
-        source.notes.append(f"Categories became features of 0 and 1: {listing('column', words)}.")
+        source.notes.append(f"Categories became features of 0 and 1: {mention('column', words)}.")
     names, values = zip(*encoded, strict=True)
     labels = label.values(source, nominal.get(label.heading, ()))
     task = needs.task or ("classification" if label.nominal else None)
@@ -61,7 +62,7 @@ def from_table(
 
 def _columns(
     source: Source, header: list[str] | None, rows: list[Record], nominal: Mapping[str, object]
-) -> list[Column]:
+) -> list[DataColumn]:
     width, drop = len(header or ()) or usual_width(rows), source.options.get("drop_incomplete")
     for line, cells in rows:
         if len(cells) > width or (len(cells) < width and not drop):
@@ -69,10 +70,10 @@ def _columns(
             raise source.error(f"{len(cells)} cells, where {width} are expected.{advice}", line)
     table = zip(*(cells + [""] * (width - len(cells)) for _, cells in rows), strict=True)
     headings = [(header and header[k]) or str(k + 1) for k in range(width)]
-    return [Column(h, cells, h in nominal) for h, cells in zip(headings, table, strict=True)]
+    return [DataColumn(h, cells, h in nominal) for h, cells in zip(headings, table, strict=True)]
 
 
-def _encoded(name: str, column: Column, values: list[Any]) -> list[tuple[str, Floats]]:
+def _encoded(name: str, column: DataColumn, values: list[Any]) -> list[tuple[str, Floats]]:
     if not column.words:
         return [(name, np.array(values, np.float64))]
     return indicators(name, values, sorted(set(values) - {None}, key=alphabetical))
@@ -82,7 +83,7 @@ def _labelled(
     source: Source,
     features: Floats,
     names: list[str],
-    column: Column,
+    column: DataColumn,
     labels: list[Any],
     task: str | None,
 ) -> Samples:
@@ -104,13 +105,13 @@ def _labelled(
         numbers = np.array([order.index(each) for each in samples.class_names])
         samples = samples._replace(labels=numbers[samples.labels], class_names=np.array(order))
     if samples.classes and (lone := samples.class_names[np.bincount(samples.labels) == 1].tolist()):
-        source.notes.append(f"One sample alone has the {listing('label', map(repr, lone))}.")
+        source.notes.append(f"One sample alone has the {mention('label', map(repr, lone))}.")
     return samples._replace(label=column.heading)
 
 
 def _roles(
-    source: Source, needs: Needs, header: list[str] | None, columns: list[Column]
-) -> tuple[Column, list[Column], list[Column]]:
+    source: Source, needs: Needs, header: list[str] | None, columns: list[DataColumn]
+) -> tuple[DataColumn, list[DataColumn], list[DataColumn]]:
     """Return the column of the labels, any of groups and those of the features. Note the others."""
     named, groups, chosen, ignored = (
         [columns[k] for k in source.columns(option, header, len(columns))]
@@ -138,7 +139,7 @@ def _roles(
         (source.warn, "as the rows' numbers or names (--columns keeps any)", numbering),
     ):
         if group:
-            tell(f"Left out {why}: {listing('column', (shown(c.heading) for c in group))}.")
+            tell(f"Left out {why}: {mention('column', (shown(c.heading) for c in group))}.")
     used -= {*empty, *numbering}
     if not (features := [each for each in features if each in used]):
         raise source.error("has no column of features beside the labels.")
@@ -147,7 +148,7 @@ def _roles(
     return label, groups, features
 
 
-def _warn_of_subjects(source: Source, label: Column, columns: list[Column]) -> None:
+def _warn_of_subjects(source: Source, label: DataColumn, columns: list[DataColumn]) -> None:
     """Point to a column whose many values each recur with one label, as subjects' names do."""
     for column in columns:
         named = column.words or _CALLED_GROUP.search(column.heading)
@@ -161,7 +162,7 @@ def _warn_of_subjects(source: Source, label: Column, columns: list[Column]) -> N
                 )
 
 
-def _numbers_rows(header: list[str] | None, k: int, column: Column, features: int) -> bool:
+def _numbers_rows(header: list[str] | None, k: int, column: DataColumn, features: int) -> bool:
     if header and names_rows(header[k]):
         return bool(column.counts)
     if len(column.counts) < max(8, len(column.cells)) or features == 1:
@@ -170,7 +171,7 @@ def _numbers_rows(header: list[str] | None, k: int, column: Column, features: in
     return bool(called_id) or (k == 0 and are_row_numbers(list(column.cells)))
 
 
-def _label(source: Source, task: str | None, columns: list[Column]) -> Column:
+def _label(source: Source, task: str | None, columns: list[DataColumn]) -> DataColumn:
     """Find the labels where the user named none, or refuse if they may be in two places."""
     called = {fold(column.heading): column for column in reversed(columns)}
     last, y = columns[-1], called.get("y")
@@ -199,7 +200,7 @@ def _label(source: Source, task: str | None, columns: list[Column]) -> Column:
         rivals = nominal or (worded if worded == columns[:1] else [])
     named_rows = columns[0].words and not columns[0].repeats
     if rivals or (last.measured and (task or last.words or named_rows)):
-        others = listing("column", (shown(each.heading) for each in rivals))
+        others = mention("column", (shown(each.heading) for each in rivals))
         raise source.error(
             f"does not say where the labels are. Its last column, {shown(last.heading)}, {why}. "
             f"Name the right one with --label{f', and consider {others}' if rivals else ''}."
@@ -210,10 +211,10 @@ def _label(source: Source, task: str | None, columns: list[Column]) -> Column:
 
 
 def _complete(
-    source: Source, rows: list[Record], needed: list[Column], features: list[Column]
+    source: Source, rows: list[Record], needed: list[DataColumn], features: list[DataColumn]
 ) -> list[int]:
     """Return the rows that have a value in each of some columns."""
-    gaps: dict[int, Column] = {}
+    gaps: dict[int, DataColumn] = {}
     for column in (each for each in reversed(needed + features) if each.missing):
         gaps |= {i: column for i, cell in enumerate(column.cells) if cell in column.missing}
     if gaps and not source.options.get("drop_incomplete"):
@@ -242,7 +243,7 @@ def _complete(
     return kept
 
 
-def _require_categories(source: Source, rows: list[Record], column: Column) -> None:
+def _require_categories(source: Source, rows: list[Record], column: DataColumn) -> None:
     """Refuse a column that has words, unless it holds categories."""
     if not column.words:
         return

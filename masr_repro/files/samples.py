@@ -90,12 +90,13 @@ def from_arrays(data: Any, labels: Any, groups: Any, needs: Needs) -> Samples:
     """Make samples of an array or a data frame. A frame's columns of text become categories."""
     if isinstance(groups, str):
         if groups not in getattr(data, "columns", ()):
-            raise InputError(f"The data have no column {groups!r}. Give one group a sample.")
+            raise InputError(f"The data have no column {groups!r}. Give one group per sample.")
         groups, data = data[groups], data[[each for each in data.columns if each != groups]]
     features, names, origins = _features(data)
     labels = _one_a_sample("label", labels, features.shape)
     faults = np.isinf(features) if needs.takes_missing else ~np.isfinite(features)
-    for row, column in np.argwhere(faults)[:1]:
+    if faults.any():
+        row, column = np.argwhere(faults)[0]
         advice = " Leave such samples out, or use an estimator that takes missing values (NaN)."
         raise InputError(
             f"Feature {column} of sample {row} is {features[row, column]}."

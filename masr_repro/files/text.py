@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..core.errors import InputError
+from ..wording import mention
 from .workbooks import is_workbook, sheet_text
 
 SIZE_LIMIT = 100 * 2**20
@@ -155,17 +156,13 @@ def records(
         ("comment", "Left out as a comment, though shaped like data"),
     ):
         if found := [row.line for verdict, row in verdicts if verdict == kind]:
-            note = f"{text}: {listing('line', found)}."
-            tell(note) if tell else warnings.warn(f"{path}: {note}", stacklevel=2)
+            note = f"{text}: {mention('line', found)}."
+            if tell:
+                tell(note)
+            else:
+                warnings.warn(f"{path}: {note}", stacklevel=2)
     filled = {k for row in rows for k, cell in enumerate(row.cells) if cell}
     return [Record(n, [c for k, c in enumerate(cells) if k in filled]) for n, cells in rows]
-
-
-def listing(kind: str, items: Iterable[object], most: int = 8) -> str:
-    """Name some things in a message, as in `lines 3, 4 and 20 more`."""
-    names = list(map(str, items))
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return f"{kind}{'s' * (len(names) > 1)} {', '.join(names[:most])}{more}"
 
 
 def _rejoined(lines: list[str]) -> list[str]:

@@ -56,6 +56,12 @@ def modules_of(path: Path) -> Modules:
     return LOADED[_module(path.expanduser()).__name__].modules
 
 
+def version_of(reference: str) -> tuple[str, UserFile]:
+    """Return what tells one `file.py:name` from another, and from itself before an edit."""
+    file, _, name = reference.rpartition(":")
+    return name, LOADED[_module(Path(file).expanduser()).__name__]
+
+
 def _module(path: Path) -> ModuleType:
     """Run a file, unless it has been run and neither it nor its modules have changed since."""
     try:

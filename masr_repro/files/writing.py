@@ -9,9 +9,14 @@ import uuid
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from ..core.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PICTURES = (".png", ".pdf", ".svg")
 
 
 def require_writable_folder(folder: Path) -> None:
@@ -65,6 +70,13 @@ def write_text(path: Path, text: str) -> Path:
     """Write UTF-8 with line feeds, on every platform."""
     with replacing(path) as file:
         file.write(text.encode())
+    return path
+
+
+def write_figure(path: Path, figure: "Figure") -> Path:
+    """Write a figure in the format that its name ends in."""
+    with replacing(path) as file:
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=100)
     return path
 
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from ..core.errors import InputError, fold
 from ..experiments.jobs import stored_name
 from ..experiments.rows import SCORES, Setup, digest, metric_of, outside_metric
-from ..files.text import listing
 from ..problems.real_world import REAL_WORLD
 from ..problems.smmop import SMMOPS
 from ..registry import ALGORITHMS, NOT_REPRODUCED, problem_key
+from ..wording import mention
 
 UNKNOWN_DIRECTION = "Left out, unless --metric NAME:min or NAME:max is given"
 FAILED = "Failed runs, which rank last"
@@ -97,7 +97,7 @@ class Notes:
     def lines(self) -> list[str]:
         """Return one sentence a note."""
         return [
-            f"{text}: {listing(kind, dict.fromkeys(places))}." if kind else text
+            f"{text}: {mention(kind, dict.fromkeys(places))}." if kind else text
             for (text, kind), places in self._places.items()
         ]
 

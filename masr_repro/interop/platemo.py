@@ -75,7 +75,10 @@ class PlatemoRun:
 
 
 def read_platemo(path: str | PathLike[str]) -> PlatemoRun:
-    """Read a file such as `Data/NSGAII/NSGAII_ZDT1_M2_D30_1.mat`. It needs the `platemo` extra."""
+    """Read a file such as `Data/NSGAII/NSGAII_ZDT1_M2_D30_1.mat`. It needs the `platemo` extra.
+
+    The result has the last population's `decs`, `objs` and `cons`, and the saved `metrics`.
+    """
     try:
         from matio import load_from_mat
     except ImportError:

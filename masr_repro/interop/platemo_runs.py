@@ -9,11 +9,12 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
+from ..experiments.fronts import hv_key, igd_key, plain_hv
 from ..experiments.rows import Row, Setup, metric_of, outside_metric
 from ..experiments.traces import Trace
 from ..files.fronts import read_front
 from ..metrics.distances import igd
-from ..metrics.hypervolume import MOST_OBJECTIVES, hv, scaled_hv
+from ..metrics.hypervolume import MOST_OBJECTIVES, scaled_hv
 from ..metrics.metric import best_rows
 from ..problems.real_world import REAL_WORLD
 from ..problems.smmop import SMMOP, SMMOPS
@@ -122,23 +123,19 @@ def _referred(
     scores, point, width = {}, hints.reference_point, front.shape[1]
     unsuited = f"Not scored, as the reference does not suit {width} objectives"
     if point and len(point) == width <= MOST_OBJECTIVES:
-        at = ",".join(f"{value:.15g}" for value in point)
-        scores[outside_metric(f"HV at {at}", True)] = hv(front, point) if len(front) else 0.0
+        scores[hv_key(point)] = plain_hv(front, point)
     elif point:
         notes.add(unsuited, "file", path)
     if reference is not None and reference.shape[1] != width:
         notes.add(unsuited, "file", path)
     elif reference is not None and len(front):
-        scores[_igd_key(hints)] = igd(front, reference)
+        scores[igd_key(hints.reference_front or "")] = igd(front, reference)
     return scores
 
 
-def _igd_key(hints: Hints) -> str:
-    return outside_metric(f"IGD to {Path(hints.reference_front or '').name}", False)
-
-
 def _require_one_problem(rows: list[Row], hints: Hints) -> None:
-    problems = sorted({row.setup.problem for row in rows if _igd_key(hints) in row.scores})
+    key = igd_key(hints.reference_front or "")
+    problems = sorted({row.setup.problem for row in rows if key in row.scores})
     if len(problems) > 1:
         raise InputError(
             f"One --reference-front cannot be that of both {problems[0]} and {problems[1]}. "

@@ -9,9 +9,9 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..core.errors import InputError
 from ..optimize import minimize
 from ..problems.feature_selection import FeatureSelection
+from ..problems.subsets.variables import look_up
 
 
 class EquivalentSubsets(SelectorMixin, BaseEstimator):  # type: ignore[misc]
@@ -151,9 +151,4 @@ class EquivalentSubsets(SelectorMixin, BaseEstimator):  # type: ignore[misc]
 
 
 def _columns(given: Any, names: list[str]) -> list[int]:
-    known: dict[Any, int] = {key: k for k, name in enumerate(names) for key in (k, name)}
-    listed = [] if given is None else [given] if isinstance(given, str | Integral) else given
-    for each in listed:
-        if isinstance(each, bool | np.bool_) or each not in known:
-            raise InputError(f"{each!r} is no column's name, nor its number from 0.")
-    return [known[each] for each in listed]
+    return look_up(given, {key: [k] for k, name in enumerate(names) for key in (k, name)})

@@ -36,7 +36,7 @@ _NUMBERED_ITERATION = re.compile(rf"(?:{'|'.join(_HEADINGS['iteration'])})[#.=]?
 _NO_ALGORITHM = re.compile(rf"{_RUN}(s|id|no|number)?|{'|'.join(STATISTICS)}")
 
 
-class Column(NamedTuple):
+class ScoreColumn(NamedTuple):
     """What a column's heading says of its scores. Each line says the rest."""
 
     key: str | None
@@ -49,7 +49,7 @@ class Layout(NamedTuple):
 
     start: int
     roles: dict[str, int]
-    scores: dict[int, Column]
+    scores: dict[int, ScoreColumn]
 
 
 def layout_of(path: Path, table: list[Record], hints: Hints) -> Layout:
@@ -107,9 +107,11 @@ def _long(
     if len(set(keys.values())) < len(keys):
         twice = Counter(keys.values()).most_common(1)[0][0]
         raise InputError(f"{path}, line {line}: two columns stand for {twice}.")
-    scores = {k: Column(key) for k, key in keys.items()}
+    scores = {k: ScoreColumn(key) for k, key in keys.items()}
     if not scores and "value" in roles and ("metric" in roles or len(hints.metrics) == 1):
-        scores[roles["value"]] = Column(None if "metric" in roles else hints.metric(*hints.metrics))
+        scores[roles["value"]] = ScoreColumn(
+            None if "metric" in roles else hints.metric(*hints.metrics)
+        )
     else:
         roles = {role: k for role, k in roles.items() if role not in ("metric", "value")}
     named = hints.algorithm or "algorithm" in roles
@@ -146,7 +148,9 @@ def _wide(
         raise InputError(
             f"{path} needs one heading for each algorithm, and --as cannot name several."
         )
-    return Layout(start, roles, {k: Column(key, hints.algorithm or n) for k, n in names.items()})
+    return Layout(
+        start, roles, {k: ScoreColumn(key, hints.algorithm or n) for k, n in names.items()}
+    )
 
 
 def _are_remarks(cells: list[str]) -> bool:
@@ -167,7 +171,7 @@ def _of_runs(
     key = _only_metric(path, "run", roles, hints)
     if "iteration" not in roles and "evaluations" in roles:
         roles = roles | {"iteration": roles["evaluations"]}
-    return Layout(start, roles, {k: Column(key, run=run) for k, run in runs.items()})
+    return Layout(start, roles, {k: ScoreColumn(key, run=run) for k, run in runs.items()})
 
 
 def _only_metric(path: Path, each: str, roles: dict[str, int], hints: Hints) -> str | None:

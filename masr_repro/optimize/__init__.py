@@ -1,4 +1,8 @@
-"""One run of one algorithm on one problem: `minimize`, ask and tell, and their result."""
+"""One run of one algorithm on one problem: `minimize`, ask and tell, and their result.
+
+`driver` pulls the generations, and `start` slips known solutions into the first. It knows nothing
+of the store, or of other runs.
+"""
 
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -9,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from ..core.algorithm import Algorithm
 from ..core.errors import InputError
-from ..core.errors import is_interrupt as is_interrupt
 from ..evaluation.cautions import warn_of_bounds, warn_of_start
 from ..evaluation.setup import evaluating, penalises
 from ..problems.adapters import as_problem
@@ -44,7 +47,8 @@ def minimize(
         An `Algorithm` or its name. The default is MASR-MMEA-safe.
     pop_size, max_evaluations
         By default the paper's for SMMOP, 100 and 50,000 for binary problems, and otherwise 400 and
-        250,000. The budget is checked once a generation, so a run may overshoot it.
+        250,000. The budget is checked once per generation, so a run may overshoot it; Scout never
+        does.
     seed
         From 0 to 2**32 - 1. One seed gives one result.
     start

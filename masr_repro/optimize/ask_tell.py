@@ -17,11 +17,11 @@ from ..core.algorithm import Algorithm
 from ..core.arrays import Floats
 from ..core.errors import InputError, whole_number
 from ..evaluation.cautions import warn_of_bounds, warn_of_start
-from ..evaluation.evaluator import Evaluator
+from ..evaluation.evaluator import BatchEvaluator
 from ..evaluation.guard import Part, Piece
 from ..evaluation.setup import evaluating, penalises
 from ..problems.problem import Problem
-from .driver import Search, plan
+from .driver import Driver, plan
 from .result import Result
 
 
@@ -96,8 +96,8 @@ class Optimizer:
         stack.enter_context(
             evaluating(problem, method, run, seed, checkpoint, self._penalise, user=self._desk)
         )
-        assert isinstance(run.score, Evaluator)
-        self._evaluator, self._search = run.score, Search(problem, method, run)
+        assert isinstance(run.score, BatchEvaluator)
+        self._evaluator, self._search = run.score, Driver(problem, method, run)
         self._desk.open(self._search, stack)
         self._close = weakref.finalize(self, self._desk.close)
         try:
@@ -182,7 +182,8 @@ class Optimizer:
                 f"`{name}` must have shape ({count}, {'C' if width is None else width}), one "
                 f"solution per row, and has {shape}. Tell the values again."
             )
-        for row, column in () if self._penalise else np.argwhere(~np.isfinite(values))[:1]:
+        if not (self._penalise or np.isfinite(values).all()):
+            row, column = np.argwhere(~np.isfinite(values))[0]
             raise InputError(
                 f"`{name}` has {values[row, column]} in row {row}, column {column}. Tell them "
                 'again, or rank such solutions last with Optimizer(on_failure="penalise").'
@@ -209,7 +210,7 @@ class _Desk:
         self._answer: Piece | None = None
         self._closed = False
 
-    def open(self, search: Search, stack: ExitStack) -> None:
+    def open(self, search: Driver, stack: ExitStack) -> None:
         """Start the search. It closes the `stack` when it ends."""
 
         def work() -> None:

@@ -12,7 +12,7 @@ from ..core.errors import FAILED, InputError, is_interrupt, whole_number
 from ..core.jit import seconds_compiling
 from ..core.population import Pool, Population, Solutions
 from ..core.run import Run
-from ..evaluation.evaluator import Evaluator
+from ..evaluation.evaluator import BatchEvaluator
 from ..evaluation.setup import plain_scorer, resuming
 from ..masr.variants import MASRMMEASafe
 from ..memory import require_memory
@@ -76,15 +76,15 @@ def search(
     callback: Callable[[Generation], object] | None = None,
 ) -> Result:
     """Drive the algorithm until the budget is spent, the callback says stop, or Ctrl-C."""
-    return Search(problem, algorithm, run).finish(callback)
+    return Driver(problem, algorithm, run).finish(callback)
 
 
-class Search:
+class Driver:
     """A search, and the last population that it has yielded."""
 
     def __init__(self, problem: Problem, algorithm: Algorithm, run: Run) -> None:
         self._problem, self._algorithm, self._run = problem, algorithm, run
-        self._evaluator = run.score if isinstance(run.score, Evaluator) else None
+        self._evaluator = run.score if isinstance(run.score, BatchEvaluator) else None
         self._last: Solutions | None = None
         self._first_objs: Floats | None = None
         self._began = time.perf_counter() - seconds_compiling()

@@ -15,13 +15,14 @@ from ..core.population import Solutions
 from ..metrics.sets import SolutionSet, active
 from ..names import printable
 from ..problems.problem import Problem
+from ..wording import counted
 
 _MOST_SETS = 9
 _FEW_VARIABLES = 3  # up to these, their values say more than which are in use
 _GREY = (0.6, 0.6, 0.6)
 
 
-class Picture(Figure):
+class NotebookFigure(Figure):
     """A figure that a notebook shows, though pyplot knows nothing of it."""
 
     def _repr_png_(self) -> bytes:
@@ -50,7 +51,7 @@ def draw_result(
     problem: Problem, solutions: Solutions, sets: list[SolutionSet], title: str
 ) -> Figure:
     """Draw the front and the variables, by set."""
-    figure = Picture(figsize=(13, 5), layout="constrained")
+    figure = NotebookFigure(figsize=(13, 5), layout="constrained")
     figure.suptitle(printable(title), parse_math=False)
     front, variables = figure.subplots(1, 2, width_ratios=[2, 3])
     if layers := _layers(problem, solutions, sets[:_MOST_SETS]):
@@ -66,7 +67,7 @@ def _layers(problem: Problem, solutions: Solutions, sets: list[SolutionSet]) -> 
     """Later sets get smaller markers, since equivalent sets lie on top of each other."""
     layers, rest = [], np.ones(len(solutions.objs), np.bool_)
     for k, each in enumerate(sets):
-        counts = _counted(len(each.variables), "variable"), _counted(each.size, "solution")
+        counts = counted(len(each.variables), "variable"), counted(each.size, "solution")
         order, size = np.argsort(each.objs[:, 0]), 12 + 60 * (1 - k / len(sets)) ** 2
         used, label = active(problem, each.decs[order]), f"set {k + 1}: {', '.join(counts)}"
         layers.append(_Layer(each.decs[order], each.objs[order], used, label, set_colour(k), size))
@@ -75,10 +76,6 @@ def _layers(problem: Problem, solutions: Solutions, sets: list[SolutionSet]) -> 
         decs, objs = solutions.decs[rest], solutions.objs[rest]
         layers.append(_Layer(decs, objs, active(problem, decs), "other solutions", _GREY, 8))
     return layers
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def _draw_front(axes: Axes, problem: Problem, layers: list[_Layer]) -> None:

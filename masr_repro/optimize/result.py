@@ -1,7 +1,9 @@
 """What a run gives: its result, and what a callback sees on the way."""
 
+import sys
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -9,7 +11,7 @@ import numpy as np
 from ..core.algorithm import Algorithm
 from ..core.arrays import Floats, Ints
 from ..core.population import Population, Solutions
-from ..files.results import result_frame
+from ..files.results import result_frame, save_result
 from ..metrics.sets import SolutionSet, equivalent_sets, listed_sets
 from ..problems.problem import Problem
 from ..registry import score
@@ -17,6 +19,8 @@ from ..registry import score
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+    from ..problems.subsets.findings import Findings
 
 Stop = Literal["callback", "interrupt", "failure", "unfinished"] | None
 
@@ -96,7 +100,7 @@ class Result:
         problem = self.problem
         names = [problem.variable_name(j) for j in range(problem.dim)]
         objectives = problem.names_of_objectives(self.objs.shape[1])
-        solutions, sets = with_every_set(self)
+        solutions, sets = _with_every_set(self)
         return result_frame(solutions, names, objectives, sets)
 
     def plot(self) -> "Figure":
@@ -104,10 +108,10 @@ class Result:
         from .picture import draw_result
 
         title = f"{self.algorithm.name} on {self.problem.name}, {self.evaluations:,} evaluations"
-        if self.problem.is_trusted and hasattr(self.problem, "findings"):  # feature selection
+        if findings := findings_of(self):
             from .subset_picture import draw_findings
 
-            return draw_findings(self.problem.findings(self), title)
+            return draw_findings(findings, title)
         return draw_result(self.problem, self, self.sets, title)
 
     def _in_own_signs(self, sets: list[SolutionSet]) -> list[SolutionSet]:
@@ -118,7 +122,31 @@ class Result:
         ]
 
 
-def with_every_set(result: Result) -> tuple[Population, list[Ints]]:
+def findings_of(result: Result) -> "Findings | None":
+    """Return those of feature selection. Other problems do without scikit-learn's import."""
+    module = sys.modules.get("masr_repro.problems.feature_selection")
+    if module is None or not isinstance(result.problem, module.FeatureSelection):
+        return None
+    findings: Findings = result.problem.findings(result)
+    return findings
+
+
+def write_result(path: Path, result: Result) -> None:
+    """Write a result file, in the format that its name ends in."""
+    problem, count = result.problem, result.objs.shape[1]
+    solutions, sets = _with_every_set(result)
+    save_result(
+        path,
+        solutions,
+        names=[problem.variable_name(j) for j in range(problem.dim)],
+        sets=sets,
+        evaluations=result.evaluations,
+        objective_names=problem.names_of_objectives(count),
+        maximize=problem.objective_signs(count) < 0,
+    )
+
+
+def _with_every_set(result: Result) -> tuple[Population, list[Ints]]:
     """Return the solutions and the rows of each set, with a row added for a set that has none."""
     solutions, rows = Population(result.decs, result.objs, result.cons), []
     for each in result.sets:

@@ -130,7 +130,8 @@ def _checked(problem: Problem, given: Any) -> Floats:
             f"`start` must have one solution per row, each of {problem.dim} variables, and has "
             f"shape {decs.shape}."
         )
-    for row, j in np.argwhere(problem.space.repair(decs) != decs)[:1]:
+    if (faults := problem.space.repair(decs) != decs).any():
+        row, j = np.argwhere(faults)[0]
         low, high, value = problem.lower[j], problem.upper[j], decs[row, j]
         wanted = "a whole number" if low <= value <= high else f"from {low:g} to {high:g}"
         raise InputError(

@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from ..names import printable
 from ..problems.subsets.findings import Findings, SubsetReport
-from .picture import Picture, set_colour
+from ..wording import counted
+from .picture import NotebookFigure, set_colour
 
 _MOST_SUBSETS, _MOST_FEATURES = 20, 40
 _GREY = "0.55"
@@ -17,9 +18,9 @@ def draw_findings(findings: Findings, title: str) -> Figure:
     subsets = findings.leading(_MOST_SUBSETS)
     rows = {f"subset {findings.subsets.index(each) + 1}": each for each in subsets}
     if findings.best.names and findings.best not in subsets:
-        rows[f"the best ({len(findings.best.names)} features)"] = findings.best
+        rows[f"the best ({counted(len(findings.best.names), 'feature')})"] = findings.best
     rows["guessing"] = findings.guessing
-    figure = Picture(figsize=(12, 3 + 0.3 * len(rows)), layout="constrained")
+    figure = NotebookFigure(figsize=(12, 3 + 0.3 * len(rows)), layout="constrained")
     figure.suptitle(f"{printable(title)}\n{findings.verdict}", parse_math=False, wrap=True)
     if subsets:
         features, errors = figure.subplots(1, 2, width_ratios=[3, 2], sharey=True)

@@ -21,7 +21,7 @@ from .subsets.findings import Findings, NoFindingWarning
 from .subsets.judge import Judge
 from .subsets.measures import checked_scoring, task_of_scoring
 from .subsets.splits import divide
-from .subsets.variables import Variables
+from .subsets.variables import FeatureBlocks
 
 #: The default estimator's time grows with the square of the samples that the search sees.
 _MOST_SEARCHED = 1000
@@ -123,7 +123,7 @@ class FeatureSelection(BinaryProblem):
         needs = Needs(_task(task, estimator, scoring), estimator is not None, takes_groups=True)
         samples, self.read = as_labelled(data, labels, options, needs, groups)
         names = samples.feature_names if feature_names is None else list(feature_names)
-        self._variables = Variables(samples, names, together, always, max_features)
+        self._variables = FeatureBlocks(samples, names, together, always, max_features)
         super().__init__(len(self._variables.names), name, self._variables.names)
         if held_out is None:
             beyond = 1 - _MOST_SEARCHED / len(samples.labels)

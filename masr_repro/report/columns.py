@@ -215,12 +215,11 @@ def _stored(store: Store, name: str) -> list[Column]:
     for setup in setups:
         usual = _paper_setup(name, setup.problem, setup.sets) if ours else shared
         groups.setdefault((setup.revision, _departures(setup, usual)), []).append(setup)
-    return [
-        Column(
-            f"{name}{f'@{revision}' * (revision != current)} {how}".strip(), name, None, (*each,)
-        )
-        for (revision, how), each in sorted(groups.items())
-    ]
+    columns = []
+    for (revision, how), each in sorted(groups.items()):
+        label = name if revision == current else f"{name}@{revision}"
+        columns.append(Column(f"{label} {how}".strip(), name, None, tuple(each)))
+    return columns
 
 
 def _shared(setups: list[Setup]) -> Setup:
@@ -237,7 +236,7 @@ def _paper_setup(name: str, problem: str, sets: int) -> Setup:
 def _departures(setup: Setup, usual: Setup) -> str:
     """List the settings that are not the usual ones."""
     if setup.settings == UNKNOWN:  # with only the hash to go by
-        return f"digest={setup.digest}" * (setup.digest != usual.digest)
+        return "" if setup.digest == usual.digest else f"digest={setup.digest}"
     before = usual.changes
     # Where the paper departs from our default, so does a run that keeps it.
     kept = before.keys() - setup.changes.keys()

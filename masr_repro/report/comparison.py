@@ -57,8 +57,9 @@ class Line(NamedTuple):
     def __str__(self) -> str:
         sizes = {"D": self.site.place[2], "np": self.site.place[3], "N": self.effort.pop_size}
         parts = [f"{name} = {size}" for name, size in sizes.items() if size]
-        parts += [f"{self.effort.budget:,} evaluations"] * bool(self.effort.budget)
-        return self.name + f" ({', '.join(parts)})" * bool(parts)
+        if self.effort.budget:
+            parts.append(f"{self.effort.budget:,} evaluations")
+        return f"{self.name} ({', '.join(parts)})" if parts else self.name
 
 
 class Comparison:
@@ -109,17 +110,24 @@ class Comparison:
     ) -> Iterator[Line]:
         """Make a row for each population size or budget, where one column has several."""
         leading = [g for c, g in zip(self.columns, groups, strict=True) if c in self._leaders]
-        varies = [any(len({effort[k] for effort in g}) > 1 for g in leading) for k in (0, 1)]
+        sizes_vary = any(len({effort.pop_size for effort in each}) > 1 for each in leading)
+        budgets_vary = any(len({effort.budget for effort in each}) > 1 for each in leading)
+
+        def row_of(effort: Effort) -> Effort:
+            return Effort(
+                effort.pop_size if sizes_vary else 0, effort.budget if budgets_vary else 0
+            )
+
         efforts = [effort for each in leading for effort in each]
-        keys = {Effort(*(e * v for e, v in zip(each, varies, strict=True))) for each in efforts}
-        unknown_here = any(len(each) > 1 and Effort() in each for each in leading)
-        keys -= set() if unknown_here else {Effort()}
+        keys = set(map(row_of, efforts))
+        if not any(len(each) > 1 and Effort() in each for each in leading):
+            keys.discard(Effort())
         liked = [*efforts, _effort(site.instance)]
         for key in sorted(keys) or [Effort()]:
             cells = []
             for each in groups:
                 fitting = [effort for effort in each if effort.fits(key)]
-                exact = [e for e in fitting if key == (e[0] * varies[0], e[1] * varies[1])]
+                exact = [e for e in fitting if row_of(e) == key]
                 order = [e for e in [*liked, *reversed(fitting)] if e in (exact or fitting)]
                 cells.append((order[0], each[order[0]]) if order else (Effort(), []))
             yield Line(site, name, key, cells)
@@ -131,7 +139,7 @@ class Comparison:
             groups = self._stored_groups(column, here)
             return {e: runs for e, runs in groups.items() if e.fits(given)} or groups
         groups = {}
-        for instance in {_instance(s): 0 for s in here if s.algorithm == column.name}:
+        for instance in dict.fromkeys(_instance(s) for s in here if s.algorithm == column.name):
             runs = self.store.runs(cell.setup) if (cell := column.cell(instance)) else {}
             if seeds := sorted(seed for seed in runs if seed <= (self._runs or seed)):
                 groups[_effort(instance)] = [runs[seed] for seed in seeds]

@@ -12,10 +12,10 @@ from ..core.arrays import Floats
 from ..core.errors import InputError
 from ..experiments.rows import metric_of
 from ..names import printable
-from ..optimize.picture import Picture, set_colour
+from ..optimize.picture import NotebookFigure, set_colour
 from .comparison_table import Scored
 from .statistics import LEVEL
-from .tables import Table
+from .tables import ResultTable
 
 _STYLES = ("-", "--", ":", "-.")
 
@@ -31,7 +31,7 @@ def alike_groups(ranks: Sequence[float], difference: float) -> list[tuple[float,
     return spans
 
 
-def plot_ranks(table: Table) -> Figure:
+def plot_ranks(table: ResultTable) -> Figure:
     """Draw Demšar's critical-difference diagram."""
     if not (ranking := table.ranking()):
         raise InputError("Ranks need two algorithms, and two problems on which all have runs.")
@@ -39,7 +39,7 @@ def plot_ranks(table: Table) -> Figure:
     # Nemenyi's test follows only once Friedman's has found a difference.
     groups = alike_groups(ranking.ranks, difference if ranking.p < LEVEL else math.inf)
     half, top = (count + 1) // 2, 0.5 + 0.3 * len(groups)
-    figure = Picture(figsize=(9, 1.6 + 0.36 * (top + half)), layout="constrained")
+    figure = NotebookFigure(figsize=(9, 1.6 + 0.36 * (top + half)), layout="constrained")
     axes = figure.subplots()
     axes.set(xlim=(1, count), ylim=(top + half, -1.9), xticks=range(1, count + 1), yticks=[])
     axes.xaxis.tick_top()
@@ -82,11 +82,11 @@ def band(curves: Sequence[tuple[list[int], list[float]]]) -> tuple[Floats, Float
     return grid, np.quantile(values, [0.25, 0.5, 0.75], axis=0)
 
 
-def plot_convergence(table: Table, rows: Scored) -> Figure:
+def plot_convergence(table: ResultTable, rows: Scored) -> Figure:
     """Draw each column's median over its runs, with a band between the quartiles."""
     across = min(4, len(rows))
     down = math.ceil(len(rows) / across)
-    figure = Picture(figsize=(max(7.5, 4 * across), 1.5 + 3.2 * down), layout="constrained")
+    figure = NotebookFigure(figsize=(max(7.5, 4 * across), 1.5 + 3.2 * down), layout="constrained")
     panels = figure.subplots(down, across, squeeze=False).ravel()
     handles, counts = {}, dict[str, set[int]]()
     for (line, measure, _), axes in zip(rows, panels, strict=False):

@@ -9,10 +9,11 @@ from . import statistics
 from .columns import Column, earlier_revisions
 from .comparison import Line
 from .remarks import add_remarks, misses_the_optimum
-from .scoring import Crashes, Measure, Scoring
-from .tables import Entry, Key, Style, Table
+from .samples import SAME_BUDGET
+from .scoring import Crashes, RowScorer, Scoring
+from .tables import Entry, Key, ResultTable, Style
 
-Scored = list[tuple[Line, Measure, list[Entry]]]
+Scored = list[tuple[Line, RowScorer, list[Entry]]]
 
 
 def scored(
@@ -35,14 +36,14 @@ def scored(
 
 def comparison_table(
     rows: Scored, columns: Sequence[Column], scoring: Scoring, style: Style
-) -> Table:
+) -> ResultTable:
     """Make the table."""
     assert scoring.metric
     entries: dict[Key, list[Entry]] = {
         (line.name, *line.site.place[1:], *line.effort): each for line, _, each in rows
     }
     labels, title = [column.label for column in columns], metric_of(scoring.metric).title
-    table = Table("comparison", title, scoring.metric, labels, entries, style)
+    table = ResultTable("comparison", title, scoring.metric, labels, entries, style)
     notes = [measure.note for _, measure, _ in rows if measure.note]
     if notes and not all(measure.of_front for _, measure, _ in rows):
         notes.append("On the other problems, HV is PlatEMO's, which is scaled.")
@@ -71,14 +72,17 @@ def _why_empty(
     others = dict.fromkeys(metric_of(key).name for run in runs for key in run.scores)
     if not runs:
         earlier = ", ".join(earlier_revisions(scoring.store, columns))
-        hint = "Compute some with --runs R." + f" The store has {earlier}." * bool(earlier)
+        hint = "Compute some with --runs R."
+        if earlier:
+            hint += f" The store has {earlier}."
         return f"No stored run is of these algorithms, settings and problems. {hint}"
     if traces and not any(len(trace.fronts[-1]) for trace in traces):
         return "No run has found a feasible solution. Raise --evals, or ease the constraints."
     if scoring.point or scoring.front:
         return "These runs were stored without their fronts. Compute them again with --runs R."
-    hint = f" They have {', '.join(others)}." * bool(others)
-    hint += " IGD needs --reference-front FILE." * (metric == "igd" and bool(traces))
+    hint = f" They have {', '.join(others)}." if others else ""
+    if metric == "igd" and traces:
+        hint += " IGD needs --reference-front FILE."
     return f"No stored run of these algorithms and problems has {metric_of(metric).name}.{hint}"
 
 
@@ -93,7 +97,7 @@ def _efforts(rows: Scored) -> Iterator[str]:
         spent = [run.evaluations or run.setup.max_evaluations for run in line.runs]
         if len(sizes) > 1:
             yield f"The population sizes differ on {line}: from {min(sizes):,} to {max(sizes):,}."
-        if (spent := [each for each in spent if each]) and max(spent) > 1.2 * min(spent):
+        if (spent := [each for each in spent if each]) and max(spent) > SAME_BUDGET * min(spent):
             yield (
                 f"The budgets differ on {line}: from {min(spent):,} to {max(spent):,} evaluations."
             )

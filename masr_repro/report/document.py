@@ -112,30 +112,6 @@ def figure(value: float) -> str:
     return "no runs" if math.isnan(value) else f"{value:.3g}"
 
 
-def listing(items: Iterable[object]) -> str:
-    """Join distinct items as prose.
-
-    >>> listing([1, 2, 2, 3]), listing([])
-    ('1, 2 and 3', 'none')
-    """
-    *most, last = dict.fromkeys(map(str, items)) or ["none"]
-    return f"{', '.join(most)} and {last}" if most else last
-
-
-def capital(text: str) -> str:
-    """Raise the first letter, and leave the rest."""
-    return text[:1].upper() + text[1:]
-
-
-def counted(count: int, noun: str) -> str:
-    """Put a number before a noun.
-
-    >>> counted(1, "run"), counted(1200, "run")
-    ('1 run', '1,200 runs')
-    """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def share(passed: Iterable[bool], noun: str = "") -> str:
     """Say how many of some cases pass.
 

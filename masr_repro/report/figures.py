@@ -14,13 +14,14 @@ from matplotlib.figure import Figure
 from ..core.arrays import Floats, Ints
 from ..experiments.jobs import paper_cell
 from ..experiments.paper import Instance
+from ..files.writing import write_figure
 from ..metrics.distances import distance_to_sets, fixed_squares
 from ..optimize import Generation, minimize
+from ..optimize.picture import set_colour
 from ..problems.smmop import SMMOP
 from ..progress import progress_bar
 from ..workers import Workers
-from .plots import save, set_colour
-from .samples import Samples
+from .samples import RunIndex
 
 _CHECKPOINTS = 40
 _DENSE, _SPARSE = ("MO_Ring_PSO_SCD", "DN-NSGA-II"), ("SparseEA", "MSKEA")
@@ -28,7 +29,7 @@ _MULTIMODAL = ("MP-MMEA", "HHC-MMEA", "MASR-MMEA")
 _ABLATIONS = ("MASR-MMEA-1", "MASR-MMEA-2", "MASR-MMEA-3", "MASR-MMEA")
 
 
-class Layout(NamedTuple):
+class Panels(NamedTuple):
     """What a figure shows: convergence, or else final populations."""
 
     algorithms: tuple[str, ...]
@@ -38,14 +39,14 @@ class Layout(NamedTuple):
 
 # The captions of Figures A3 and A4 both name SMMOP5 and 6. We let A3 follow A1.
 FIGURES = {
-    "5": Layout(_DENSE + _SPARSE + _MULTIMODAL, (1, 2, 5, 6)),
-    "6": Layout(_DENSE + _SPARSE + _MULTIMODAL, tuple(range(1, 9)), convergence=True),
-    "7": Layout(_ABLATIONS, (3, 6, 8)),
-    "8": Layout(_ABLATIONS, (3, 6, 8), convergence=True),
-    "A1": Layout(_DENSE + _MULTIMODAL, (1, 2)),
-    "A2": Layout(_DENSE + _MULTIMODAL, (5, 6)),
-    "A3": Layout((*_SPARSE, "MASR-MMEA"), (1, 2)),
-    "A4": Layout((*_SPARSE, "MASR-MMEA"), (5, 6)),
+    "5": Panels(_DENSE + _SPARSE + _MULTIMODAL, (1, 2, 5, 6)),
+    "6": Panels(_DENSE + _SPARSE + _MULTIMODAL, tuple(range(1, 9)), convergence=True),
+    "7": Panels(_ABLATIONS, (3, 6, 8)),
+    "8": Panels(_ABLATIONS, (3, 6, 8), convergence=True),
+    "A1": Panels(_DENSE + _MULTIMODAL, (1, 2)),
+    "A2": Panels(_DENSE + _MULTIMODAL, (5, 6)),
+    "A3": Panels((*_SPARSE, "MASR-MMEA"), (1, 2)),
+    "A4": Panels((*_SPARSE, "MASR-MMEA"), (5, 6)),
 }
 
 
@@ -63,7 +64,7 @@ Replays = dict[tuple[str, int], Replay]
 
 
 def draw_figures(
-    names: list[str], samples: Samples, folder: Path, workers: int | None
+    names: list[str], samples: RunIndex, folder: Path, workers: int | None
 ) -> list[Path]:
     """Repeat the median runs that the figures need, and draw them."""
     medians = {}
@@ -85,7 +86,7 @@ def draw_figures(
         layout = FIGURES[name]
         figure = (_convergence if layout.convergence else _populations)(layout, replays)
         figure.suptitle(f"Figure {name}: our runs with the median IGDX, D = 100, np = 4")
-        paths.append(save(figure, folder / f"figure{name}.png"))
+        paths.append(write_figure(folder / f"figure{name}.png", figure))
     return paths
 
 
@@ -95,12 +96,8 @@ def _replay(algorithm: str, number: int, seed: int, runs: int) -> Replay:
 
     def watch(generation: Generation) -> None:
         if generation.evaluations * _CHECKPOINTS >= len(curve) * generation.max_evaluations:
-            curve.append(
-                (
-                    generation.evaluations,
-                    distance_to_sets(generation.decs, problem.reference_sets()),
-                )
-            )
+            igdx = distance_to_sets(generation.decs, problem.reference_sets())
+            curve.append((generation.evaluations, igdx))
 
     cell = paper_cell(algorithm, Instance.of(problem.name))
     result = minimize(problem, cell.algorithm, seed=seed, callback=watch)
@@ -110,20 +107,19 @@ def _replay(algorithm: str, number: int, seed: int, runs: int) -> Replay:
     return Replay(runs, np.array(curve), result.objs, sets)
 
 
-def _populations(layout: Layout, replays: Replays) -> Figure:
+def _populations(layout: Panels, replays: Replays) -> Figure:
     shape = len(layout.problems), len(layout.algorithms)
     figure = Figure(figsize=(2.7 * shape[1], 2.6 * shape[0] + 0.6), layout="constrained")
     for number, row in zip(layout.problems, figure.subplots(*shape, squeeze=False), strict=True):
         front = SMMOP(number).optimum()[::101]
         for algorithm, axes in zip(layout.algorithms, row, strict=True):
-            replay = replays.get((algorithm, number))
-            for k in range(4 if replay else 0):
-                assert replay
-                axes.plot(*(front + 0.05 * k).T, color=set_colour(k), lw=0.6)
-                axes.scatter(
-                    *(replay.objs[replay.sets == k] + 0.05 * k).T, s=5, color=set_colour(k)
-                )
-            score = f"IGDX {replay.curve[-1, 1]:.3g}, n={replay.runs}" if replay else "no runs"
+            score = "no runs"
+            if replay := replays.get((algorithm, number)):
+                score = f"IGDX {replay.curve[-1, 1]:.3g}, n={replay.runs}"
+                for k in range(4):
+                    shift, colour = 0.05 * k, set_colour(k)
+                    axes.plot(*(front + shift).T, color=colour, lw=0.6)
+                    axes.scatter(*(replay.objs[replay.sets == k] + shift).T, s=5, color=colour)
             axes.set_title(f"{algorithm} on SMMOP{number}\n{score}", fontsize=9)
             axes.tick_params(labelsize=8)
     figure.supxlabel(
@@ -133,7 +129,7 @@ def _populations(layout: Layout, replays: Replays) -> Figure:
     return figure
 
 
-def _convergence(layout: Layout, replays: Replays) -> Figure:
+def _convergence(layout: Panels, replays: Replays) -> Figure:
     columns = min(4, len(layout.problems))
     rows = len(layout.problems) // columns
     figure = Figure(figsize=(3.8 * columns, 3.1 * rows + 1), layout="constrained")

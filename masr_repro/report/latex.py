@@ -12,9 +12,10 @@ from string import ascii_lowercase
 from ..core.errors import InputError
 from ..experiments.rows import metric_of
 from ..names import printable
+from ..wording import counted
 from .render import Grid, further_lines
 from .statistics import mean_and_std
-from .tables import Entry, Table
+from .tables import Entry, ResultTable
 
 Cell = list[str]  # its lines, as LaTeX
 
@@ -64,12 +65,14 @@ class _Sheet:
     notes: list[str]
 
 
-def latex(table: Table | Grid, caption: str | None = None, label: str | None = None) -> str:
+def latex(table: ResultTable | Grid, caption: str | None = None, label: str | None = None) -> str:
     """Return a float that shrinks to the page if it has to; for a large table, several."""
     label = label or f"tab:{table.name}"
     if not re.fullmatch(r"[\w:./-]+", label, re.ASCII):
         raise InputError(f"A label has letters, digits and : . / - _ only, unlike {label!r}.")
-    sheet = _of_results(table, caption) if isinstance(table, Table) else _of_grid(table, caption)
+    sheet = (
+        _of_results(table, caption) if isinstance(table, ResultTable) else _of_grid(table, caption)
+    )
     height = max(len(cell) for row in sheet.rows for cell in row)
     blocks = _even_parts(range(sheet.keys, len(sheet.header)), _MOST_COLUMNS)
     pages = list(product(blocks, _even_parts(range(len(sheet.rows)), _MOST_LINES // height)))
@@ -108,7 +111,7 @@ def _of_grid(grid: Grid, caption: str | None) -> _Sheet:
     return _Sheet(f"{latex_text(title.rstrip('.'))}.", grid.keys, header, rows, [], notes)
 
 
-def _of_results(table: Table, caption: str | None) -> _Sheet:
+def _of_results(table: ResultTable, caption: str | None) -> _Sheet:
     """Say once what all cells share, and leave out the columns that have no runs."""
     shown = [k for k in range(len(table.columns)) if any(e.runs for e in table.column(k))]
     flat, keys = len(shown) <= _MOST_FLAT, table.keys()
@@ -117,7 +120,7 @@ def _of_results(table: Table, caption: str | None) -> _Sheet:
     counts = Counter(entry.runs for row in table.rows.values() for entry in row if entry.runs)
     usual, *others = [count for count, _ in counts.most_common()] or [0]
     marks = {count: f"$^{{\\mathrm{{{_letters(k)}}}}}$" for k, count in enumerate(sorted(others))}
-    runs = f"{usual} run{'' if usual == 1 else 's'}"
+    runs = counted(usual, "run")
     if marks:
         runs += f", or as marked: {', '.join(f'{m}{count}' for count, m in marks.items())}"
     title = (caption or metric_of(table.metric).title).rstrip(".")
@@ -139,7 +142,7 @@ def _of_results(table: Table, caption: str | None) -> _Sheet:
     )
 
 
-def _cell(table: Table, entry: Entry, marks: dict[int, str], flat: bool) -> Cell:
+def _cell(table: ResultTable, entry: Entry, marks: dict[int, str], flat: bool) -> Cell:
     mark, sign = marks.get(entry.runs, ""), rf"\,${entry.sign}$" if entry.sign else ""
     if not entry.values:
         return [f"all failed{mark}{sign}" if entry.failed else entry.absence]

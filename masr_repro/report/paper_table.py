@@ -11,22 +11,22 @@ from ..experiments.rows import Row
 from ..registry import ALGORITHMS, NOT_REPRODUCED
 from .columns import Column
 from .remarks import add_remarks
-from .samples import Effort, Samples, by_effort, place_of
-from .scoring import Crashes, Measure
-from .tables import Entry, Key, Table
+from .samples import Effort, RunIndex, by_effort, place_of
+from .scoring import Crashes, RowScorer
+from .tables import Entry, Key, ResultTable
 
 
 def paper_table(
     paper: PaperTable,
-    samples: Samples,
+    samples: RunIndex,
     metric: str | None,
     columns: Sequence[Column],
     instances: Sequence[Instance],
     crashes: Crashes,
-) -> Table:
+) -> ResultTable:
     """Make the table, or a part of it. By another metric, it has no published cells."""
     metric = metric or paper.metric
-    measure, rows = Measure(samples.store, metric), dict[Key, list[Entry]]()
+    measure, rows = RowScorer(samples.store, metric), dict[Key, list[Entry]]()
     runs = [[_runs(samples, column, instance) for instance in instances] for column in columns]
     for k, instance in enumerate(instances):
         entries = rows[place_of(instance)] = []
@@ -41,7 +41,9 @@ def paper_table(
                 entry.absence = "not reproduced"
     suffix = "" if metric == paper.metric else f"_{metric.removeprefix('igdx_')}"
     title = f"Table {paper.name}: {registry.metric(metric).title}"
-    table = Table(f"table{paper.name}{suffix}", title, metric, [c.label for c in columns], rows)
+    table = ResultTable(
+        f"table{paper.name}{suffix}", title, metric, [c.label for c in columns], rows
+    )
     table.notes.append(
         f"The problems and settings are those of Table {paper.name} in Chen, Sun and Hua, "
         "Electronics 15(3), 616 (2026). The results are from new runs."
@@ -66,7 +68,7 @@ def paper_column(name: str) -> Column:
     return Column.usual(name) if name in ALGORITHMS else Column(name, name)
 
 
-def _runs(samples: Samples, column: Column, instance: Instance) -> list[Row]:
+def _runs(samples: RunIndex, column: Column, instance: Instance) -> list[Row]:
     if cell := column.cell(instance):
         return samples.of_cell(cell)
     return samples.nearest(column.name, instance, column.setups)

@@ -7,7 +7,7 @@ from ..experiments.rows import Row
 from ..problems.smmop import SMMOPS
 from ..registry import NOT_REPRODUCED
 from .columns import Column
-from .tables import Table
+from .tables import ResultTable
 
 #: What each ablation leaves out (section 4.4 of the paper).
 _LEFT_OUT = {
@@ -22,12 +22,14 @@ NOT_THE_OPTIMUM = (
 )
 
 
-def misses_the_optimum(table: Table) -> bool:
+def misses_the_optimum(table: ResultTable) -> bool:
     """Tell whether a table ranks by the distance to a set that is not optimal."""
     return table.metric == "igdx" and any(str(key[0]).split()[0] in SMMOPS for key in table.rows)
 
 
-def add_remarks(table: Table, columns: Sequence[Column], runs: Sequence[Sequence[Row]]) -> None:
+def add_remarks(
+    table: ResultTable, columns: Sequence[Column], runs: Sequence[Sequence[Row]]
+) -> None:
     """Say what each column is, and where its `runs` come from."""
     for column, rows in zip(columns, runs, strict=True):
         if about := " ".join(_about(column, rows)):

@@ -9,7 +9,7 @@ from html import escape
 from ..experiments.rows import metric_of
 from ..names import printable
 from .statistics import mean_and_std, quartiles
-from .tables import Entry, Style, Table
+from .tables import Entry, ResultTable, Style
 from .terminal import Text, say, show_rows
 
 FORMAT = 1
@@ -38,7 +38,7 @@ class Grid:
         return replace(self, header=[self.header[k] for k in order], rows=rows)
 
 
-def grid_of(table: Table) -> Grid:
+def grid_of(table: ResultTable) -> Grid:
     """Lay out a table of results."""
     keys = table.keys()
     rows = [
@@ -76,7 +76,7 @@ def _text_of(entry: Entry, style: Style | None) -> Text:
     return Text(first, "; ".join(below), entry.best)
 
 
-def _records(table: Table) -> list[list[object]]:
+def _records(table: ResultTable) -> list[list[object]]:
     names = "format metric problem M D np algorithm runs mean std sign best"
     names += " published_mean published_std published_sign"
     names += _FURTHER if table.style else ""
@@ -165,3 +165,17 @@ def show(grid: Grid) -> None:
         show_rows(header, rows, keys)
     for note in [*grid.notes, *grid.hints]:
         say(note.replace("is bold", "is marked *"), lead="- ")
+
+
+def show_overall(table: ResultTable) -> None:
+    """Show how each column of a comparison did over all its rows."""
+    ranking, rows = table.ranking() if table.style else None, []
+    for k, (name, signs) in enumerate(zip(table.columns, table.totals(), strict=True)):
+        entries = table.column(k)
+        best = f"{sum(e.best for e in entries)} of {sum(bool(e.runs) for e in entries)}"
+        rank = [f"{ranking.ranks[k]:.2f}"] if ranking else []
+        control = "control" if k == len(table.columns) - 1 else ""
+        rows.append([name, table.runs_of(k), best, signs or control, *rank])
+    say(f"{table.title}, over all problems", style="bold")
+    header = ["Algorithm", "runs", "best in", _TOTALS]
+    show_rows([*header, "mean rank"] if ranking else header, rows)

@@ -14,7 +14,7 @@ from ..experiments.store import Store
 from ..registry import ALGORITHMS
 
 Place = tuple[str, int, int, int]  # problem, M, D, np
-_SAME_BUDGET = 1.2  # the most by which runs of one budget differ in their evaluations
+SAME_BUDGET = 1.2  # the most by which runs of one budget differ in their evaluations
 
 
 class Effort(NamedTuple):
@@ -37,7 +37,7 @@ def place_of(where: Instance | Setup) -> Place:
     return where.problem, where.objectives, where.dim, where.sets
 
 
-class Samples:
+class RunIndex:
     """A store's runs by algorithm and row. With `runs`, at most that many of each cell."""
 
     def __init__(self, store: Store, runs: int | None = None) -> None:
@@ -98,7 +98,8 @@ def by_effort(rows: Sequence[Row]) -> dict[Effort, list[Row]]:
     sizes = list({row.setup.pop_size for row in rows} - {0})
     budgets = sorted({row.setup.max_evaluations for row in rows} - {0})
     for spent in sorted({row.evaluations for row in rows if not row.setup.max_evaluations} - {0}):
-        budgets += [] if _near(spent, budgets) else [int(float(f"{spent:.2g}"))]
+        if not _near(spent, budgets):
+            budgets.append(int(float(f"{spent:.2g}")))
     groups = defaultdict(list)
     for row in sorted(rows, key=lambda row: row.seed):
         size = row.setup.pop_size or _only(sizes)
@@ -108,7 +109,7 @@ def by_effort(rows: Sequence[Row]) -> dict[Effort, list[Row]]:
 
 
 def _near(spent: int, budgets: list[int]) -> int:
-    return next((b for b in budgets if b / _SAME_BUDGET <= spent <= b * _SAME_BUDGET), 0)
+    return next((b for b in budgets if b / SAME_BUDGET <= spent <= b * SAME_BUDGET), 0)
 
 
 def _only(values: list[int]) -> int:

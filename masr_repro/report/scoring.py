@@ -6,13 +6,14 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 from .. import registry
 from ..core.arrays import Floats
 from ..core.errors import InputError, fold
+from ..experiments.fronts import common_point, hv_key, igd_key, plain_hv, point_text, require_fit
 from ..experiments.jobs import Cell, Job
+from ..experiments.own_problems import signs_of
 from ..experiments.paper import Instance
 from ..experiments.rows import COLUMNS, Row, metric_of, outside_metric
 from ..experiments.store import Store
@@ -21,7 +22,6 @@ from ..names import pick_name
 from ..problems.problem import Problem
 from .columns import Column
 from .comparison import Line
-from .fronts import common_point, plain_hv, point_text, require_fit, signs_of
 from .tables import Entry
 
 _DIRECTED = re.compile(r"(.*\S)\s*[:(](min|max)\)?", re.IGNORECASE)
@@ -46,7 +46,7 @@ class Crashes:
         return self._counts[cell.setup] if cell else 0
 
 
-class Measure(NamedTuple):
+class RowScorer(NamedTuple):
     """How one row's runs are scored: by the stored `key`, or by a function of their fronts."""
 
     store: Store
@@ -142,8 +142,10 @@ class Scoring:
         coverage = Counter(dict.fromkeys(registry.METRICS, 0))
         for line in lines:
             for _, runs in line.cells:
-                own = ["hv"] * bool(runs and line.site.source)
-                coverage.update(list({key: 0 for run in runs for key in [*run.scores, *own]}))
+                keys = dict.fromkeys(key for run in runs for key in run.scores)
+                if runs and line.site.source:  # a user's problem is scored by its stored fronts
+                    keys["hv"] = None
+                coverage.update(list(keys))
         present = [key for key in coverage if coverage[key]]
         if not self.metric:
             ours = [key for key in present if key in registry.METRICS]
@@ -157,24 +159,24 @@ class Scoring:
             self.metric = _with_known_direction(self.metric, present)
         return self.metric
 
-    def measure(self, line: Line) -> Measure:
+    def measure(self, line: Line) -> RowScorer:
         """Return how a row is scored."""
         assert self.metric
         signs = signs_of(line.site.source)
         if self.front:
             self._require_fit(line.site.place[1])
             path, points = self.front.name, self.front.points * signs
-            key = outside_metric(f"IGD to {Path(path).name}", more_is_better=False)
+            key = igd_key(path)
             note = f"IGD is to the {len(points):,} points of {path}, in the objectives' own units."
-            return Measure(
+            return RowScorer(
                 self.store, key, lambda f: igd(f, points) if len(f) else math.nan, path, note
             )
         stored = not line.site.source and any("hv" in run.scores for run in line.runs)
         if self.metric != "hv" or (stored and not self.point):
-            return Measure(self.store, self.metric)
+            return RowScorer(self.store, self.metric)
         traces = filter(None, map(self.store.trace, [] if self.point else line.runs))
         if not (point := self.point or common_point([trace.fronts[-1] for trace in traces])):
-            return Measure(self.store, "")
+            return RowScorer(self.store, "")
         self._require_fit(line.site.place[1])
         turned = tuple((signs * point + 0.0).tolist())
         minimised, point = (turned, point) if self.point else (point, turned)
@@ -185,8 +187,8 @@ class Scoring:
                 f"{point_text(point)}: the worst values of all compared fronts, plus a tenth of "
                 "their extent."
             )
-        key = outside_metric(f"HV at {point_text(point)}", more_is_better=True)
-        return Measure(
+        key = hv_key(point)
+        return RowScorer(
             self.store, key, lambda front: plain_hv(front, minimised), point_text(point), note
         )
 
@@ -195,7 +197,7 @@ class Scoring:
             require_fit(self.point, objectives)
         elif (width := self.front.points.shape[1]) != objectives:
             raise InputError(
-                f"{self.front.name} has {width} numbers a point, and the problem has {objectives} "
+                f"{self.front.name} has {width} numbers per point, and the problem has {objectives} "
                 "objectives. Give one for each, or head those columns f1, f2 and so on."
             )
 

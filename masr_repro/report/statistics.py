@@ -94,7 +94,7 @@ def effect_size(metric: str, values: Sequence[float], control: Sequence[float]) 
     return float(mannwhitneyu(high, low, method="asymptotic").statistic) / (len(high) * len(low))
 
 
-class Ranking(NamedTuple):
+class MeanRanks(NamedTuple):
     """Each column's mean rank, with 1 the best; Friedman's p; Nemenyi's critical difference."""
 
     ranks: list[float]
@@ -103,7 +103,7 @@ class Ranking(NamedTuple):
     rows: int
 
 
-def friedman(metric: str, rows: Sequence[Sequence[float]]) -> Ranking:
+def friedman(metric: str, rows: Sequence[Sequence[float]]) -> MeanRanks:
     """Rank the columns within each row. With two columns, Friedman's test is the sign test."""
     from scipy import stats
 
@@ -117,7 +117,7 @@ def friedman(metric: str, rows: Sequence[Sequence[float]]) -> Ranking:
         p = stats.friedmanchisquare(*ranks.T).pvalue
     q = stats.studentized_range.ppf(1 - LEVEL, k, np.inf) / math.sqrt(2)
     difference = float(q * math.sqrt(k * (k + 1) / (6 * n)))
-    return Ranking(ranks.mean(axis=0).tolist(), float(p), difference, n)
+    return MeanRanks(ranks.mean(axis=0).tolist(), float(p), difference, n)
 
 
 def mean_and_std(mean: float, std: float) -> str:

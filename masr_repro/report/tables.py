@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..experiments.published import Printed
 from ..experiments.rows import metric_of
+from ..wording import counted
 from . import statistics
 from .samples import Effort
 
@@ -65,7 +66,7 @@ class Entry:
 
 
 @dataclass
-class Table:
+class ResultTable:
     """Rows of entries. The last column is the control of the rank-sum tests.
 
     A table of the paper has no `style`.
@@ -96,6 +97,11 @@ class Table:
         """Return a column's entries."""
         return [row[k] for row in self.rows.values()]
 
+    def runs_of(self, k: int) -> str:
+        """Say how many runs a column's cells have, as in 10-30."""
+        counts = [entry.runs for entry in self.column(k) if entry.runs] or [0]
+        return f"{min(counts)}-{max(counts)}" if len(set(counts)) > 1 else str(counts[0])
+
     def keys(self) -> dict[str, list[str]]:
         """Return the columns that name the rows, but for those that go without saying."""
         values = dict(zip(_KEYS, zip(*self.rows, strict=True), strict=False))
@@ -110,7 +116,7 @@ class Table:
         signs = [[entry.sign for entry in self.column(k)] for k in range(len(self.columns))]
         return ["/".join(str(each.count(s)) for s in "+-=") if any(each) else "" for each in signs]
 
-    def ranking(self) -> statistics.Ranking | None:
+    def ranking(self) -> statistics.MeanRanks | None:
         """Rank the columns over the rows in which all have runs, if there are two of each."""
         full = [row for row in self.rows.values() if all(entry.runs for entry in row)]
         if min(len(full), len(self.columns)) < 2:
@@ -133,7 +139,7 @@ class Table:
             "is bold."
         ]
         if pairs:
-            holm = f", with Holm's correction for the table's {len(pairs):,} tests"
+            holm = f", with Holm's correction for the table's {counted(len(pairs), 'test')}"
             lines[0] += (
                 " +, - and = say that a column is better than, worse than or not told apart from "
                 f"{control}, by a two-sided rank-sum test at 0.05{holm if style.holm else ''}."

@@ -70,8 +70,8 @@ def is_taller_than_screen(lines: int) -> bool:
 
 def _lines(cell: str | Text) -> list[_Line]:
     first, second, bold = Text(cell) if isinstance(cell, str) else cell
-    lines = [(printable(first) + " *" * bold, "bold" * bold)]
-    return lines + [(printable(second), "dim")] * bool(second)
+    line = (f"{printable(first)} *", "bold") if bold else (printable(first), "")
+    return [line, (printable(second), "dim")] if second else [line]
 
 
 def _widest(cells: Sequence[list[_Line]]) -> int:

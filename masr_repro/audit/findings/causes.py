@@ -4,8 +4,9 @@ from collections import Counter
 
 from ...experiments.evidence import Trial
 from ...experiments.published import Printed
-from ...report.document import Basis, Block, Finding, Table, counted, figure, listing
+from ...report.document import Basis, Block, Finding, Table, figure
 from ...report.render import markdown_text
+from ...wording import counted, listing
 from ..causes import UNEXPLAINED, causes, trial_runs
 from ..evidence import Evidence
 from ..intervals import Summary

@@ -1,6 +1,7 @@
 """Runs on the real-world problems that find nothing, and the printed deviations that they leave."""
 
-from ...report.document import Basis, Finding, Table, listing
+from ...report.document import Basis, Finding, Table
+from ...wording import listing
 from ..evidence import Evidence
 from ..tally import grouped
 
@@ -18,8 +19,10 @@ def finding(evidence: Evidence) -> Finding | None:
         wide = [c.printed.instance.problem for c in column if c.printed.std > _WIDE]
         count = f"{sum(value < _COLLAPSED for value in values)} of {len(values)}"
         rows.append([name, count, listing(collapsed), listing(wide)])
-        ours += [name] * bool(collapsed)
-        theirs += [f"{len(wide)} under {name}"] * bool(wide)
+        if collapsed:
+            ours.append(name)
+        if wide:
+            theirs.append(f"{len(wide)} under {name}")
     if not (ours and theirs):
         return None
     headline = (

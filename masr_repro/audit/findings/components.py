@@ -2,7 +2,8 @@
 
 from ...experiments.evidence import components
 from ...experiments.studies import CHOSEN, TUNING_SMMOPS
-from ...report.document import Basis, Finding, Table, listing, span
+from ...report.document import Basis, Finding, Table, span
+from ...wording import listing
 from ..evidence import Evidence
 from ..intervals import Summary, factor
 
@@ -41,5 +42,5 @@ def finding(evidence: Evidence) -> Finding | None:
         "network that learns more* takes five steps in place of one, on unscaled values. A "
         "change is clear where its interval excludes 1."
     )
-    table = Table(["With", "IGDX", "IGDX, true sets", "IGD", "Runs a cell"], rows)
+    table = Table(["With", "IGDX", "IGDX, true sets", "IGD", "Runs per cell"], rows)
     return Finding("Where the gain comes from", Basis.READING, headline, [text, table])

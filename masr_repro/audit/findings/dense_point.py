@@ -4,7 +4,8 @@ import numpy as np
 
 from ...experiments.paper import Instance
 from ...problems.smmop import SMMOPS
-from ...report.document import Basis, Finding, Table, figure, listing
+from ...report.document import Basis, Finding, Table, figure
+from ...wording import listing
 from ..evidence import Evidence
 
 _FILLS = np.linspace(-0.01, 0.01, 401)

@@ -1,6 +1,7 @@
 """Where the paper disagrees with itself or with its data."""
 
-from ...report.document import Basis, Block, Finding, counted, listing
+from ...report.document import Basis, Block, Finding
+from ...wording import counted, listing
 from ..evidence import Evidence
 from ..inconsistencies import inconsistencies
 

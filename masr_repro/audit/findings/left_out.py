@@ -1,6 +1,7 @@
 """Whether the paper's method also leads the two algorithms in PlatEMO that it leaves out."""
 
-from ...report.document import Basis, Finding, Table, listing, span
+from ...report.document import Basis, Finding, Table, span
+from ...wording import listing
 from ..evidence import Evidence
 from ..intervals import Factor, Summary, factor
 from ..verdicts import as_published

@@ -2,7 +2,8 @@
 
 from ...experiments.evidence import MOVED_ALGORITHMS, TARGETS, moved_optimum
 from ...experiments.studies import TUNING_SMMOPS
-from ...report.document import Basis, Finding, Table, listing, span
+from ...report.document import Basis, Finding, Table, span
+from ...wording import listing
 from ..evidence import Evidence
 from ..intervals import Factor, Summary, factor
 
@@ -48,7 +49,9 @@ def finding(evidence: Evidence) -> Finding | None:
         f"D = 100. A cell is the IGDX against the true sets as a multiple of {CONTROL}'s, with its "
         f"95% interval; below 1 is better. The first column, {usual}, is SMMOP as it is."
     )
-    table = Table(["Algorithm", *(f"Optimum at {label}" for label in TARGETS), "Runs a cell"], rows)
+    table = Table(
+        ["Algorithm", *(f"Optimum at {label}" for label in TARGETS), "Runs per cell"], rows
+    )
     return Finding("Moving the optimum", Basis.READING, headline, [text, table])
 
 

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ...experiments.readings import OPEN_POINTS, drawn_readings, drawn_studies
 from ...experiments.studies import ABLATIONS, TUNING_SMMOPS, Study, fitting_instances
-from ...report.document import Basis, Finding, Picture, Table, figure, listing
+from ...report.document import Basis, Finding, Picture, Table, figure
 from ...report.statistics import LEVEL, geometric_mean
+from ...wording import listing
 from ..evidence import Evidence
 from .reference_set import score_of_optimum
 

@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 
 from ...experiments.paper import Instance
-from ...report.document import Basis, Finding, Table, counted, figure, listing
+from ...report.document import Basis, Finding, Table, figure
+from ...wording import counted, listing
 from ..evidence import Evidence
 from ..tally import grouped
 

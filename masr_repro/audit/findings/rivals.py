@@ -3,7 +3,8 @@
 from collections import Counter
 
 from ...registry import NOT_REPRODUCED
-from ...report.document import Basis, Finding, counted, share, span
+from ...report.document import Basis, Finding, share, span
+from ...wording import counted
 from ..causes import UNDECIDED, UNEXPLAINED, causes, exchanged_cells
 from ..evidence import Evidence
 from ..tally import tally

@@ -4,7 +4,8 @@ from ...baselines.mo_ring_pso_scd import MORingPSOSCD
 from ...experiments.evidence import stated_swarm
 from ...experiments.jobs import Cell
 from ...experiments.paper import STATED
-from ...report.document import Basis, Finding, Table, counted, span
+from ...report.document import Basis, Finding, Table, span
+from ...wording import counted
 from ..causes import exchanged_cells
 from ..evidence import Evidence
 from ..intervals import Summary, factor
@@ -52,6 +53,6 @@ def finding(evidence: Evidence) -> Finding | None:
         "its code. These are the cells that have runs with both, exchanged columns aside."
     )
     table = Table(
-        ["Parameters", "Reproduced", "Ours / published (95% interval)", "Runs a cell"], rows
+        ["Parameters", "Reproduced", "Ours / published (95% interval)", "Runs per cell"], rows
     )
     return Finding(f"{platemo.name}'s parameters", Basis.RUNS, headline, [text, table])

@@ -9,13 +9,15 @@ from .estimators import Model
 from .findings import Findings, SubsetReport
 from .judge import Judge
 from .significance import Estimate, fisher, p_worse
-from .variables import Variables
+from .variables import FeatureBlocks
 
 
 class Analysis:
     """The tests on what one search of so many `evaluations` found, at the level `alpha`."""
 
-    def __init__(self, judge: Judge, variables: Variables, alpha: float, evaluations: int) -> None:
+    def __init__(
+        self, judge: Judge, variables: FeatureBlocks, alpha: float, evaluations: int
+    ) -> None:
         self._judge, self._variables, self._alpha = judge, variables, alpha
         self._free = [k for k in range(len(variables.names)) if k not in variables.always]
         self._evaluations = evaluations

@@ -13,9 +13,8 @@ from .significance import Estimate, p_worse
 #: The variables that are chosen, apart from those that are always in.
 Subset = frozenset[int]
 
-_PATIENCE = (
-    5  # stand-ins that may fail the test, in order of error, before the rest are passed over
-)
+#: The stand-ins that may fail the test, in order of error, before the rest are passed over.
+_PATIENCE = 5
 #: The best subset is the luckiest of many, so a p-value against it is multiplied by the number of
 #: variables, and by at least this.
 _LEAST_RIVALS = 20
@@ -73,10 +72,8 @@ class Exploration:
         limit, subset = self._budget // 2, Subset()
         start = None
         while start != subset:
-            start, subset = (
-                subset,
-                min([subset, *self._additions(subset, limit=limit)], key=self.rank),
-            )
+            start = subset
+            subset = min([start, *self._additions(start, limit=limit)], key=self.rank)
         start = None
         while start != self.best:
             start = self.best

@@ -1,15 +1,13 @@
 """What feature selection found, and how it reads in a terminal."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from textwrap import fill
 from typing import Any
 
 from ...names import printable
+from ...wording import counted, name_list, wrapped
 
-_WIDTH, _MOST_SHOWN = 80, 10
-_GLUE = "\u2423"  # stands for a space at which a line must not break
+_MOST_SHOWN = 10
 
 
 class NoFindingWarning(UserWarning):
@@ -100,17 +98,19 @@ class Findings:
         return fields | {"verdict": self.verdict, "stand_ins": self.stand_ins}
 
     def __repr__(self) -> str:
-        lines = [_paragraph(f"{self.task.capitalize()}. Error: {self.error}. {self.verdict}"), ""]
+        lines = [wrapped(f"{self.task.capitalize()}. Error: {self.error}. {self.verdict}"), ""]
         if self.subsets:
-            lines += [_paragraph(self._introduction()), ""]
+            lines += [wrapped(self._introduction()), ""]
         cover = f"{100 * (1 - self.alpha):g}%"
         rows = [(f"CV error ({cover})", f"held-out error ({cover})", "features")]
         shown = self.leading(_MOST_SHOWN)
-        rows += [_row(each, _listed(each.names)) for each in shown]
+        rows += [_row(each, name_list(each.names, len(each.names))) for each in shown]
         if len(self.subsets) > len(shown):
             rows.append(("", "", f"and {len(self.subsets) - len(shown):,} more"))
         if self.subsets and self.best not in self.subsets:
-            rows.append(_row(self.best, f"(the best, of {len(self.best.names)} features)"))
+            rows.append(
+                _row(self.best, f"(the best, of {counted(len(self.best.names), 'feature')})")
+            )
         elif not self.subsets and self.best.names:
             rows.append(_row(self.best, "(the best that was tried)"))
         lines += _table([*rows, _row(self.guessing, "(guessing)")])
@@ -119,7 +119,7 @@ class Findings:
         note = "The search picks by CV error, which is therefore too low. Quote the held-out error."
         if not self.complete:
             note += " There may be more subsets: more evaluations would look further."
-        return "\n".join([*lines, "", _paragraph(note)])
+        return "\n".join([*lines, "", wrapped(note)])
 
     def _introduction(self) -> str:
         count = len(self.subsets)
@@ -134,14 +134,9 @@ class Findings:
         """Features that all stand in for each other get one row."""
         rows: dict[frozenset[str], tuple[str, ...]] = {}
         for name, others in self.stand_ins.items():
-            more = f" and {len(others) - 4} more" if len(others) > 4 else ""
-            rows.setdefault(frozenset([name, *others]), (name, _listed(others[:4]) + more))
+            rows.setdefault(frozenset([name, *others]), (printable(name), name_list(others, 4)))
         rest = [("", f"and {len(rows) - _MOST_SHOWN} more rows")] if len(rows) > _MOST_SHOWN else []
         return [*list(rows.values())[:_MOST_SHOWN], *rest]
-
-
-def _listed(names: Iterable[str]) -> str:
-    return ", ".join(printable(name).replace(" ", _GLUE) for name in names)
 
 
 def _p_text(p: float) -> str:
@@ -159,15 +154,9 @@ def _row(subset: SubsetReport, text: str) -> tuple[str, str, str]:
 
 def _table(rows: list[Any]) -> list[str]:
     """Line the columns up, and wrap the last."""
-    rows = [list(map(printable, row)) for row in rows]
     widths = [min(30, max(map(len, column))) for column in zip(*rows, strict=True)][:-1]
     lines = []
     for *cells, last in rows:
         start = "".join(f"  {cell:<{width}}" for cell, width in zip(cells, widths, strict=True))
-        indent = " " * (sum(widths) + 2 * len(widths) + 4)
-        lines.append(_paragraph(last, initial_indent=f"{start}  ", subsequent_indent=indent))
+        lines.append(wrapped(last, f"{start}  ", indent=sum(widths) + 2 * len(widths) + 4))
     return lines
-
-
-def _paragraph(text: str, **indents: Any) -> str:
-    return fill(text, _WIDTH, break_on_hyphens=False, **indents).replace(_GLUE, " ")

@@ -10,7 +10,7 @@ from ...core.errors import InputError, whole_number
 from ...files.samples import Samples
 
 
-class Variables:
+class FeatureBlocks:
     """The variables' `names`, those that are `always` in, and the most that a subset may have."""
 
     def __init__(
@@ -34,7 +34,7 @@ class Variables:
         self.names = [
             "+".join(dict.fromkeys(called(k, each) for k in each)) for each in self._members
         ]
-        wanted = set(self._listed(always))
+        wanted = set(look_up(always, self._features))
         self.always = frozenset(k for k, each in enumerate(self._members) if wanted & set(each))
         least = max(1, len(self.always))
         self.cap = len(self.names) if cap is None else whole_number("max_features", cap, least)
@@ -46,10 +46,7 @@ class Variables:
     def numbers(self, variables: Any) -> set[int]:
         """Find variables by their names, or their numbers from 0."""
         known: dict[Any, list[int]] = {name: [k] for k, name in enumerate(self.names)}
-        return set(_found(variables, known | {k: [k] for k in range(len(self.names))}))
-
-    def _listed(self, features: Any) -> list[int]:
-        return _found(() if features is None else features, self._features)
+        return set(look_up(variables, known | {k: [k] for k in range(len(self.names))}))
 
     def _blocks(self, together: Any, columns: list[list[int]], names: list[str]) -> list[list[int]]:
         """Return the features of each variable."""
@@ -58,16 +55,20 @@ class Variables:
         if isinstance(together, str) or not isinstance(together, Iterable | None):
             raise InputError(f'together takes "categories" or lists of features, not {together!r}.')
         blocks = [
-            sorted(set(self._listed(each))) for each in (() if together is None else together)
+            sorted(set(look_up(each, self._features)))
+            for each in (() if together is None else together)
         ]
         counts = Counter(feature for block in blocks for feature in block)
-        for twice in (feature for feature, count in counts.items() if count > 1):
-            raise InputError(f"together lists {names[twice]!r} twice.")
+        if twice := [feature for feature, count in counts.items() if count > 1]:
+            raise InputError(f"together lists {names[twice[0]]!r} twice.")
         alone = ([feature] for feature in range(len(names)) if feature not in counts)
         return sorted([*filter(None, blocks), *alone])
 
 
-def _found(given: Any, known: dict[Any, list[int]]) -> list[int]:
+def look_up(given: Any, known: dict[Any, list[int]]) -> list[int]:
+    """Return the features that one name or number stands for, or several."""
+    if given is None:
+        return []
     found = []
     for each in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
         if isinstance(each, bool | np.bool_ | list) or each not in known:

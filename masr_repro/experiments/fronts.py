@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from decimal import ROUND_CEILING, Decimal
+from pathlib import Path
 
 import numpy as np
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
-from ..experiments.paper import Instance
 from ..metrics.hypervolume import MOST_OBJECTIVES, hv
+from .rows import outside_metric
 
 _MARGIN = 0.1
 
@@ -27,20 +27,6 @@ def require_fit(point: Sequence[float] | None, objectives: int) -> None:
             f"The exact hypervolume of {objectives} objectives takes too long; the most is "
             f"{MOST_OBJECTIVES}. Use IGD, with compare --reference-front FILE."
         )
-
-
-def with_signs(instance: Instance) -> Instance:
-    """Add to an own problem's hash which objectives it maximises, as stored fronts do not say."""
-    if not (instance.made and instance.made.maximises_any):
-        return instance
-    signs = instance.made.objective_signs(instance.objectives)
-    senses = ",".join("max" if sign < 0 else "min" for sign in signs)
-    return replace(instance, source=f"{instance.source}/{senses}")
-
-
-def signs_of(source: str) -> Floats:
-    """Return the factors between a stored problem's own signs and those of its stored fronts."""
-    return np.array([-1.0 if each == "max" else 1.0 for each in source.split("/")[-1].split(",")])
 
 
 def plain_hv(front: Floats, point: Sequence[float]) -> float:
@@ -68,3 +54,13 @@ def common_point(fronts: Sequence[Floats]) -> tuple[float, ...] | None:
 def point_text(point: Sequence[float]) -> str:
     """Write a point as --reference-point takes it, without loss."""
     return ",".join(repr(value).removesuffix(".0") for value in point)
+
+
+def hv_key(point: Sequence[float]) -> str:
+    """Return the key under which an imported run keeps its hypervolume up to a point."""
+    return outside_metric(f"HV at {','.join(f'{value:.15g}' for value in point)}", True)
+
+
+def igd_key(file: str | Path) -> str:
+    """Return the same for its IGD to the front in a file."""
+    return outside_metric(f"IGD to {Path(file).name}", False)
