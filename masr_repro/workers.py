@@ -2,17 +2,22 @@
 
 import contextlib
 import os
+import shutil
 import signal
 import sys
+import tempfile
 import threading
 import time
+import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from multiprocessing import resource_tracker
+from pathlib import Path
 from typing import Any, TypeVar
 
 from .core.errors import InputError
+from .platemo.folders import SCRATCH_PREFIX
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -27,6 +32,7 @@ class Workers:
         self._count: int = min(count or cpu_count(), tasks)
         self._executor: Any = None
         self._newest: Future[Any] | None = None
+        self._scratch = f"masr-{uuid.uuid4().hex[:12]}-"
         # Ctrl-C raises in the main thread alone, so it cannot cut this thread's hand-over short.
         self._courier = ThreadPoolExecutor(1)
 
@@ -59,6 +65,9 @@ class Workers:
             time.sleep(0.001)
         if self._executor:
             self._executor.shutdown(kill_workers=True)
+            # That kills a worker's own processes too, which would have cleared up after it.
+            for folder in Path(tempfile.gettempdir()).glob(f"{self._scratch}*"):
+                shutil.rmtree(folder, ignore_errors=True)
 
     def _hand_over(self, task: Callable[..., T], *arguments: object) -> "Future[T]":
         if os.name == "posix":  # a new worker inherits the mask, which shields it while it starts
@@ -80,7 +89,10 @@ class Workers:
 
         threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         return ProcessPoolExecutor(
-            self._count, initializer=_start_worker, initargs=(os.getpid(),), env=threads
+            self._count,
+            initializer=_start_worker,
+            initargs=(os.getpid(),),
+            env=threads | {SCRATCH_PREFIX: self._scratch},
         )
 
 

@@ -160,7 +160,7 @@ def test_a_figure_repeats_the_median_run(cli, tmp_path, monkeypatch, oracle):
 
     oracle.require_same_maths()
     drawn, draw = [], figures._populations
-    monkeypatch.setitem(figures.FIGURES, "5", figures.Layout(("MP-MMEA", "CMMOGA_DLF"), (1,)))
+    monkeypatch.setitem(figures.FIGURES, "5", figures.Panels(("MP-MMEA", "CMMOGA_DLF"), (1,)))
     monkeypatch.setitem(figures.FIGURES, "6", figures.FIGURES["5"]._replace(convergence=True))
     monkeypatch.setattr(
         figures, "_populations", lambda *given: drawn.append(given[1]) or draw(*given)

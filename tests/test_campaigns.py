@@ -71,7 +71,7 @@ def test_it_carries_on_after_ctrl_c_and_kill(start, cli, tmp_path, unbroken):
         assert how == signal.SIGKILL or ("repeat the command" in err and "Traceback" not in err)
     missing = RUNS - len(list(Store(folder)))
     assert missing > 0
-    assert f"Computed {missing} runs" in cli(f"{CAMPAIGN} --store=s").err
+    assert f"Computed {missing} run" in cli(f"{CAMPAIGN} --store=s").err
     assert lines_of(folder) == unbroken
 
 

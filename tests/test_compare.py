@@ -105,7 +105,7 @@ def test_an_own_problem_is_run_again_when_its_file_or_data_changes(cli, tmp_path
     cli(f"{OWN} --runs 1")
     for name, text in (("w", "0.25"), ("mine.py", (tmp_path / "mine.py").read_text() + "# more")):
         (tmp_path / name).write_text(text)
-        assert "Computed 1 runs" in cli(f"{OWN} --runs 1").err
+        assert "Computed 1 run," in cli(f"{OWN} --runs 1").err
     assert "3 stored problems are called objectives" in cli("compare").err
     assert cells("runs") == [("1",)]
 
@@ -122,7 +122,7 @@ def test_a_graph_is_known_by_its_content(cli, tmp_path):
     command = f"compare sampler.py:dense --problems CN --data g.csv --runs 1 {SMALL}"
     for nodes, computed in ((9, 1), (9, 0), (10, 1)):
         (tmp_path / "g.csv").write_text("".join(f"n{k},n{(k + 1) % nodes}\n" for k in range(nodes)))
-        assert f"Computed {computed} runs" in cli(command).err
+        assert f"Computed {computed} run" in cli(command).err
         assert cells("D", "runs") == [(str(nodes), "1")]
 
 
@@ -310,7 +310,7 @@ def test_convergence_ends_at_the_stored_score(cli):
     cli(f"{command} --runs 2")
     assert "without checkpoints. Add --runs" in cli(f"{command} --convergence c.png").err
     for computed in (2, 0):
-        assert f"Computed {computed} runs" in cli(f"{command} --runs 2 --convergence c.png").err
+        assert f"Computed {computed} run" in cli(f"{command} --runs 2 --convergence c.png").err
     store = Store(Path("results/runs"))
     assert [store.trace(row).scores["igdx"][-1] for row in store] == [
         row.scores["igdx"] for row in store
@@ -325,7 +325,7 @@ def test_convergence_ends_at_the_stored_score(cli):
         ("--reference-point 1,2,3", "has 3 numbers, and the problem has 2"),
         ("--reference-point 1,nan", "finite numbers"),
         ("--reference-point 1,2 --metric igd", "gives hv, not igd"),
-        ("--reference-front w", "has 1 numbers a point"),
+        ("--reference-front w", "has 1 number per point"),
         ("--reference-front mine.py", "mine.py"),
         ("--metric igd", "IGD needs --reference-front"),
         ("--set shore=1", "Did you mean share"),

@@ -148,7 +148,7 @@ def test_runs_that_raise_count_against_their_algorithm():
     algorithms = [sampler()(unlucky=True), sampler()]
     table = mr.compare(algorithms, slope(), runs=3, **SMALL).to_pandas()
     assert table[["runs", "failed", "best"]].to_numpy().tolist() == [[1, 2, 0], [3, 0, 1]]
-    with pytest.raises(ChildProcessError, match=r"1 runs failed\. .* unlucky"):
+    with pytest.raises(ChildProcessError, match=r"1 run failed\. .* unlucky"):
         mr.compare(sampler(SAMPLER.replace("0.43", "0"))(unlucky=True), slope(), runs=1, **SMALL)
 
 

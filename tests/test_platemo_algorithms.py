@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 
 import cloudpickle
@@ -17,6 +18,7 @@ import masr_repro as mr
 from masr_repro.experiments.store import Store
 from masr_repro.platemo import interpreter
 from masr_repro.registry import load_algorithm
+from masr_repro.workers import Workers
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the double of `matlab` is a script")
 
@@ -145,6 +147,26 @@ def test_a_missing_interpreter_is_named(refused, tmp_path, monkeypatch):
     assert "no `octave` on the PATH" in refused("run platemo:FlatEA SMMOP1")
 
 
+def once_busy(note):
+    """Wait for the interpreter to start on `Busy`, and return its process's id and its folder."""
+    deadline = time.monotonic() + 50
+    while not (note.exists() and note.read_text()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return note.read_text().split(" ", 1)
+
+
+def test_a_worker_that_is_stopped_leaves_no_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("PID_FILE", str(note := tmp_path / "pid"))
+    with closing(Workers(1, 1)) as pool:
+        pool.submit(
+            lambda: list(interpreter.bridge("matlab", tmp_path, tmp_path / "Busy.m").questions())
+        )
+        _, folder = once_busy(note)
+        assert Path(folder).exists()
+    assert not Path(folder).exists()
+
+
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
 def test_the_interpreter_ends_with_us(start, tmp_path, monkeypatch, ending):
     monkeypatch.setenv("PID_FILE", str(note := tmp_path / "pid"))
@@ -153,11 +175,8 @@ def test_the_interpreter_ends_with_us(start, tmp_path, monkeypatch, ending):
         "session = bridge('matlab', pathlib.Path(), pathlib.Path('bin/Busy.m'))\n"
         "with contextlib.closing(session): list(session.questions())"
     )
-    process, deadline = start("-c", code), time.monotonic() + 50
-    while not (note.exists() and note.read_text()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    pid, folder = note.read_text().split(" ", 1)
+    process = start("-c", code)
+    pid, folder = once_busy(note)
     busy = psutil.Process(int(pid))
     os.killpg(process.pid, getattr(signal, ending))
     process.communicate(timeout=30)  # which waits for all that share its standard error

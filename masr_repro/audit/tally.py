@@ -33,4 +33,4 @@ def tally(cells: Iterable[Judgement]) -> Table:
     for name, group in grouped(cells, lambda cell: cell.printed.algorithm).items():
         counts, weak = Counter(c.verdict for c in group), sum(bool(c.weakness) for c in group)
         rows.append([name, *(counts[v] for v in VERDICTS), weak, span(c.ours.runs for c in group)])
-    return Table(["Algorithm", *map(str.capitalize, VERDICTS), "Weak", "Runs per cell"], rows)
+    return Table(["Algorithm", *map(str.capitalize, VERDICTS), "Weak", "Runs a cell"], rows)

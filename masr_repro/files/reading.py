@@ -77,7 +77,8 @@ class Reading:
         kinds = "nodes", "edges", "samples", "features", "classes"
         sizes = {kind: size for kind in kinds if (size := getattr(self, kind)) is not None}
         counts = ", ".join(f"{n:,} {kind[:-1] if n == 1 else kind}" for kind, n in sizes.items())
-        lines = [f"Read {self.path} as {self.format}: {counts}."]
+        in_sheet = self.format == "csv" and self.path.lower().endswith(".xlsx")
+        lines = [f"Read {self.path} as {'a table' if in_sheet else self.format}: {counts}."]
         if self.label is not None:
             lines.append(f"The labels are in column {shown(self.label)}.")
         return "\n  ".join([*lines, *self.notes])

@@ -155,7 +155,7 @@ def _one_a_sample(what: str, given: Any, shape: tuple[int, ...]) -> Any:
     if len(shape) != 2 or 0 in shape or values.shape != shape[:1]:
         raise InputError(
             f"Features of shape {shape} and {what}s of shape {np.shape(given)} do not go "
-            f"together. Give one row and one {what} a sample."
+            f"together. Give one row and one {what} per sample."
         )
     for row, value in enumerate(values):
         if value is None or str(value) in ("nan", "<NA>"):

@@ -1,8 +1,9 @@
-"""Where PlatEMO, an algorithm's class and our own MATLAB-language files are."""
+"""Where PlatEMO, an algorithm's class, our own MATLAB-language files and scratch folders are."""
 
 import difflib
 import os
 import re
+import tempfile
 from pathlib import Path
 
 from ..core.errors import InputError, fold
@@ -10,6 +11,8 @@ from ..core.errors import InputError, fold
 _PACKAGE = Path(__file__).resolve().parents[1]
 _SHIPPED = _PACKAGE / "shipped" / "reference"
 REFERENCE = _SHIPPED if _SHIPPED.is_dir() else _PACKAGE.parent / "reference"
+#: The variable in which a pool gives its workers the start of their scratch folders' names.
+SCRATCH_PREFIX = "MASR_SCRATCH_PREFIX"
 _CLASS = re.compile(r"^\s*classdef\b[^\n%]*<\s*ALGORITHM\b", re.MULTILINE)
 
 
@@ -20,6 +23,11 @@ def platemo_root(near: Path | None = None) -> Path | None:
         home = Path(text).expanduser().resolve()
         folders += [home, home / "PlatEMO"]
     return next((f for f in folders if (f / "Algorithms" / "ALGORITHM.m").is_file()), None)
+
+
+def scratch_folder() -> Path:
+    """Make a temporary folder, which a pool can find again if it has to kill this process."""
+    return Path(tempfile.mkdtemp(prefix=os.environ.get(SCRATCH_PREFIX, "masr-")))
 
 
 def text_of(file: Path) -> str:

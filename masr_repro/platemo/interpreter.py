@@ -9,7 +9,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -20,7 +19,7 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats
 from ..core.errors import InputError, match_name
-from .folders import REFERENCE, text_of
+from .folders import REFERENCE, scratch_folder, text_of
 
 _FLAGS = {"matlab": ["-batch"], "octave": ["--no-init-file", "--no-history", "--quiet", "--eval"]}
 # Paths and names travel in the environment, so none is ever read as a command.
@@ -65,7 +64,7 @@ class Session:
     """An interpreter that runs one command in a scratch `folder`. `close` ends and removes both."""
 
     def __init__(self, kind: str, command: str, variables: Mapping[str, object]) -> None:
-        self.kind, self.folder, self._turn = kind, Path(tempfile.mkdtemp(prefix="masr-")), 0
+        self.kind, self.folder, self._turn = kind, scratch_folder(), 0
         keeper = [sys.executable, "-P", str(Path(__file__).with_name("keeper.py"))]
         variables = {"MASR_EXCHANGE": self.folder, **variables}
         # Ctrl-C is for this process alone, or the interpreter's death would look like a failure.

@@ -20,6 +20,7 @@ from ..experiments.store import Store
 from ..metrics.distances import igd
 from ..names import pick_name
 from ..problems.problem import Problem
+from ..wording import counted
 from .columns import Column
 from .comparison import Line
 from .tables import Entry
@@ -197,8 +198,9 @@ class Scoring:
             require_fit(self.point, objectives)
         elif (width := self.front.points.shape[1]) != objectives:
             raise InputError(
-                f"{self.front.name} has {width} numbers per point, and the problem has {objectives} "
-                "objectives. Give one for each, or head those columns f1, f2 and so on."
+                f"{self.front.name} has {counted(width, 'number')} per point, and the problem "
+                f"has {objectives} objectives. Give one for each, or head those columns f1, f2 and "
+                "so on."
             )
 
 

@@ -42,5 +42,5 @@ def finding(evidence: Evidence) -> Finding | None:
         "network that learns more* takes five steps in place of one, on unscaled values. A "
         "change is clear where its interval excludes 1."
     )
-    table = Table(["With", "IGDX", "IGDX, true sets", "IGD", "Runs per cell"], rows)
+    table = Table(["With", "IGDX", "IGDX, true sets", "IGD", "Runs a cell"], rows)
     return Finding("Where the gain comes from", Basis.READING, headline, [text, table])

@@ -49,9 +49,7 @@ def finding(evidence: Evidence) -> Finding | None:
         f"D = 100. A cell is the IGDX against the true sets as a multiple of {CONTROL}'s, with its "
         f"95% interval; below 1 is better. The first column, {usual}, is SMMOP as it is."
     )
-    table = Table(
-        ["Algorithm", *(f"Optimum at {label}" for label in TARGETS), "Runs per cell"], rows
-    )
+    table = Table(["Algorithm", *(f"Optimum at {label}" for label in TARGETS), "Runs a cell"], rows)
     return Finding("Moving the optimum", Basis.READING, headline, [text, table])
 
 

@@ -53,6 +53,6 @@ def finding(evidence: Evidence) -> Finding | None:
         "its code. These are the cells that have runs with both, exchanged columns aside."
     )
     table = Table(
-        ["Parameters", "Reproduced", "Ours / published (95% interval)", "Runs per cell"], rows
+        ["Parameters", "Reproduced", "Ours / published (95% interval)", "Runs a cell"], rows
     )
     return Finding(f"{platemo.name}'s parameters", Basis.RUNS, headline, [text, table])

@@ -16,7 +16,7 @@ def finding(evidence: Evidence) -> Finding | None:
         return None
     weak = Counter(cell.weakness for cell in ran if cell.weakness)
     headline = (
-        f"With {span(c.ours.runs for c in ran)} runs per cell, "
+        f"With {span(c.ours.runs for c in ran)} runs a cell, "
         f"{share((bool(c.weakness) for c in ran), 'verdicts')} are weak"
     )
     if weak:
@@ -33,7 +33,7 @@ def finding(evidence: Evidence) -> Finding | None:
         "scatter*: it still would. *Published scatter*: the paper's own deviation is so wide that "
         "no number of our runs would do."
     )
-    header = ["Table", "Verdicts", *map(str.capitalize, _CAUSES), "Runs per cell"]
+    header = ["Table", "Verdicts", *map(str.capitalize, _CAUSES), "Runs a cell"]
     return Finding(
         "How firm the verdicts are", Basis.RUNS, f"{headline}.", [text, Table(header, rows)]
     )
