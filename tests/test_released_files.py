@@ -54,7 +54,7 @@ def test_its_runs_are_reused_and_give_its_tables(cli, name, oracle):
 def test_its_imported_runs_and_those_of_old_revisions_are_shown(cli):
     for columns, means in (
         ("Theirs --metric GD", [0.1875]),
-        ("MASR-MMEA@3 Scout@1 --pop 24 --convergence c.svg --metric igd", None),
+        ("MASR-MMEA@3 Scout@1 --dims 20 --pop 24 --convergence c.svg --metric igd", None),
     ):
         assert cli(f"compare {columns} --store runs --out out").status == 0
         means = means or [

@@ -28,7 +28,7 @@ def campaign(
         planned[purpose] += len(wanted)
         missing[purpose] += sum(not is_stored(job, stores[job]) for job in wanted)
     for purpose, count in planned.items():
-        o.say(f"For {purpose}, {missing[purpose]:,} of {count:,} runs are missing.")
+        o.tell(f"For {purpose}, {missing[purpose]:,} of {count:,} runs are missing.")
     with o.resumable():
         tally = compute_missing(stores, Resources(jobs, scheduler, data_dir))
     print(f"Computed {len(tally.computed):,} runs, kept in {store}.")
