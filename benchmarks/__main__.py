@@ -2,7 +2,6 @@
 
 import argparse
 import platform
-from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
@@ -12,7 +11,6 @@ from masr_repro.report.render import markdown_table
 
 from . import (
     ablation,
-    beside,
     costs,
     feature_selection,
     long_runs,
@@ -27,12 +25,6 @@ from . import (
 _METHODS = [name for name in ALGORITHMS if not name.startswith("MASR-MMEA-")]
 
 
-def _checkout(text: str) -> Path:
-    if not Path(text, "masr_repro", "__init__.py").is_file():
-        raise argparse.ArgumentTypeError(f"{text} is no checkout: it has no masr_repro/__init__.py")
-    return Path(text)
-
-
 def _algorithm(text: str) -> str:
     try:
         return match_name("algorithm", text, ALGORITHMS)
@@ -41,15 +33,15 @@ def _algorithm(text: str) -> str:
 
 
 def main() -> None:
-    gains: searches.Gains = {}
     sections = {
-        "algorithms": lambda: beside.algorithms(asked.algorithm or _METHODS, asked.beside, gains),
-        "svm": lambda: searches.svm(gains),
+        "algorithms": lambda: searches.algorithms(asked.algorithm or _METHODS),
+        "revisions": searches.revisions,
+        "svm": searches.svm,
+        "costs": costs.tables,
         "others": searches.others,
         "startup": processes.startup,
         "wide": processes.wide,
         "workers": processes.workers,
-        "costs": lambda: costs.tables(asked.beside, gains),
         "long_run": long_runs.long_run,
         "instances": long_runs.instances,
         "sets": sets.sets,
@@ -66,17 +58,15 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     add = parser.add_argument
     add("sections", nargs="*", metavar="SECTION", help=", ".join(sections))
-    add("--beside", type=_checkout, metavar="FOLDER", help="a checkout for algorithms and costs")
     add("--algorithm", type=_algorithm, action="append", help="time only this one; may be repeated")
     asked = parser.parse_args()
     if unknown := set(asked.sections) - set(sections):
         parser.error(f"unknown section {unknown.pop()}; choose from {', '.join(sections)}")
     print(platform.platform(), "Python", platform.python_version())
     with threadpool_limits(1):
-        for name, section in sections.items():  # in this order, since `costs` needs the gains
-            if name in (asked.sections or sections):
-                header, *rows = section()
-                print(f"\n## {name}\n\n{markdown_table(header, rows)}", flush=True)
+        for name in asked.sections or sections:
+            header, *rows = sections[name]()
+            print(f"\n## {name}\n\n{markdown_table(header, rows)}", flush=True)
 
 
 if __name__ == "__main__":

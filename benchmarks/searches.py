@@ -1,18 +1,44 @@
-"""Warm runs on one core, against other software."""
+"""Warm runs on one core: each algorithm, and other software beside ours."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 import masr_repro as mr
+from masr_repro.core.jit import seconds_compiling
+from masr_repro.registry import load_algorithm
 
 Rows = Iterator[list[str]]
-#: How many times as fast an algorithm or an instance was found to be, by size.
-Gains = dict[str, dict[int, float]]
 
 
-def svm(gains: Gains) -> Rows:
+def _seconds(algorithm: mr.Algorithm, dim: int, seed: int = 1) -> float:
+    """Return the processor time of a run on SMMOP1 with np = 4, at the paper's budget."""
+    mr.minimize(mr.SMMOP(1, dim=20), algorithm, pop_size=40, max_evaluations=2000)  # warm up
+    start = time.process_time() - seconds_compiling()  # a run may first need a kernel late
+    mr.minimize(mr.SMMOP(1, dim=dim), algorithm, seed=seed)
+    return time.process_time() - seconds_compiling() - start
+
+
+def algorithms(names: Sequence[str]) -> Rows:
+    """Time one run of each algorithm at each size."""
+    yield ["", "D = 100: seconds", "D = 500: seconds"]
+    for name in names:
+        yield [name, *(f"{_seconds(load_algorithm(name), dim):.2f}" for dim in (100, 500))]
+
+
+def revisions() -> Rows:
+    """Time MASR-MMEA and the settings of its revision 3, in turns."""
+    present = load_algorithm("MASR-MMEA")
+    both = present, present.at_revision(3)
+    yield ["D", "Runs", "Revision 4: seconds", "Revision 3: seconds", "Times as fast"]
+    for dim, runs in ((100, 3), (500, 1)):
+        times = [[_seconds(each, dim, seed) for each in both] for seed in range(1, runs + 1)]
+        now, then = np.mean(times, axis=0)
+        yield [str(dim), str(runs), f"{now:.2f}", f"{then:.2f}", f"{then / now:.2f}"]
+
+
+def svm() -> Rows:
     """Time the error of random subsets of IS1-3 here, and by scikit-learn's `SVC`, in turns."""
     from sklearn.svm import SVC
 
@@ -34,7 +60,6 @@ def svm(gains: Gains) -> Rows:
                 wrong = (features @ model.coef_[0] + model.intercept_[0] >= 0) != labels
                 ours, theirs = ours + middle - start, theirs + time.process_time() - middle
                 assert error == wrong[~chosen].mean()
-            gains.setdefault(name, {})[count] = theirs / ours
             times = (f"{1000 * seconds / 30:.2f}" for seconds in (ours, theirs))
             yield [name, f"about {count:,}", *times, f"{theirs / ours:.1f}"]
 
@@ -50,7 +75,8 @@ def others() -> Rows:
         ratio = seconds / evaluations / (ours.seconds / ours.evaluations)
         return [name, f"{evaluations:,}", f"{seconds:.1f}", f"{ratio:.0f}"]
 
-    ours = mr.minimize(mr.SMMOP(1), "MP-MMEA")
+    for _ in range(2):  # the first run warms up
+        ours = mr.minimize(mr.SMMOP(1), "MP-MMEA")
     yield ["", "Evaluations", "Seconds", "Time an evaluation, relative"]
     yield row("our MP-MMEA", ours.evaluations, ours.seconds)
     start = time.perf_counter()

@@ -163,7 +163,7 @@ def survive_by_fitness(space: Space, parts: Sequence[Batch | Ranked], size: int)
     pool = Pool(space, parts)
     rows = distinct_rows(pool.objs)
     objs, size = pool.objs[rows], min(size, len(rows))
-    raw = raw_fitness(np.ascontiguousarray(objs.T))
+    raw = raw_fitness(objs)
     worst = np.partition(raw, size - 1)[size - 1]
     kept = np.flatnonzero(raw <= worst)
     if worst == 0:

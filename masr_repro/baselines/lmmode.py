@@ -77,7 +77,7 @@ def select_by_fitness(population: Population, size: int) -> tuple[Ints, Floats]:
 
 def fitness_of(population: Population, size: int) -> Floats:
     """Return raw fitness plus density; infinity for rows that cannot be among the best `size`."""
-    raw = raw_fitness(np.ascontiguousarray(population.objs.T))
+    raw = raw_fitness(np.ascontiguousarray(population.objs))
     rows = np.flatnonzero(raw <= np.partition(raw, size - 1)[size - 1] + 1)
     k = int(np.sqrt(len(raw)))
     in_objs, in_decs = (kth_distance(each, rows, k) for each in (population.objs, population.decs))
@@ -93,8 +93,7 @@ def _with_cluster_bests(
     bests = []
     for cluster in range(clusters) if archive is not None else [clusters - 1]:
         if len(rows := np.flatnonzero(labels == cluster)):
-            raw = raw_fitness(np.ascontiguousarray(population.objs[rows].T))
-            bests.append(rows[raw.argmin()])
+            bests.append(rows[raw_fitness(population.objs[rows]).argmin()])
     added = population.take(np.array(bests, np.int64))
     archive = added if archive is None else archive.join(added)
     while len(archive) > len(population):

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
 
 from .arrays import Bools, Ints, Words
-from .jit import kernel
+from .jit import compiled_as, kernel
 
 
 def pack(masks: Bools) -> Words:
@@ -23,15 +22,14 @@ def unpack(masks: Words, dim: int) -> Bools:
     return np.unpackbits(masks.view(np.uint8), axis=-1, count=dim, bitorder="little").view(np.bool_)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
 def _popcount(_context: Any, _word: Any) -> Any:
     return types.int64(types.uint64), lambda _c, builder, _s, args: builder.ctpop(args[0])
 
 
-@kernel
+@compiled_as(_popcount)
 def ones(word: np.uint64) -> int:
     """Count the ones of a word."""
-    return _popcount(word)  # type: ignore[no-any-return]
+    return int(word).bit_count()
 
 
 @kernel
@@ -63,6 +61,19 @@ def list_ones(mask: Words, variables: Ints) -> int:
             variables[count] = 64 * w + lowest(word)
             count += 1
             word &= word - np.uint64(1)
+    return count
+
+
+@kernel
+def list_true(flags: Bools, places: Ints) -> int:
+    """Write the places of a few true flags into `places`, which has one to spare; count them."""
+    size, count = len(flags), 0
+    eights = flags[: size - size % 8].view(np.uint64)
+    for block in range((size + 7) // 8):
+        if block == len(eights) or eights[block]:
+            for i in range(8 * block, min(8 * block + 8, size)):
+                places[count] = i
+                count += flags[i]
     return count
 
 

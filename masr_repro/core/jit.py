@@ -3,6 +3,9 @@
 No fast-math, so that sums keep their order and `pow` and `exp` stay the C library's. Division
 follows IEEE 754, as MATLAB's does.
 
+With NUMBA_DISABLE_JIT=1, kernels run as plain Python and must give the same results. So a divisor
+that may be 0 has to be a NumPy number, and a narrow integer must be widened before it can overflow.
+
 Numba notices a change to a kernel's own file, but not to a kernel or a constant that it takes from
 another. So a module's cache folder is named by a hash of every source that it can reach.
 
@@ -22,16 +25,21 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from filelock import BaseFileLock, FileLock
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_INTERPRETED = getattr(numba.config, "DISABLE_JIT", False)
 _IMPORT = re.compile(rb"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def kernel(function: Function, *, inline: bool = False) -> Function:
     """Compile `function` on first use, and keep the machine code in the user's cache."""
+    if _INTERPRETED:
+        return np.errstate(divide="ignore", invalid="ignore")(function)
     options: dict[str, Any] = {"error_model": "numpy", "forceinline": inline}
     folder = _cache_root() / _stamp(Path(function.__code__.co_filename))
     config: Any = numba.config
@@ -50,6 +58,11 @@ def kernel(function: Function, *, inline: bool = False) -> Function:
 def inlined_kernel(function: Function) -> Function:
     """Compile `function` into each kernel that calls it, so that the caller's loop vectorises."""
     return kernel(function, inline=True)
+
+
+def compiled_as(instructions: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Replace a function, for kernels, by the Numba intrinsic that `instructions` defines."""
+    return lambda plain: plain if _INTERPRETED else cast(Function, intrinsic(instructions))
 
 
 def seconds_compiling() -> float:

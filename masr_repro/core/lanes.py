@@ -1,11 +1,11 @@
-"""Eight doubles as one value, for kernels whose loops are too short for the compiler to vectorise.
+"""Eight numbers as one value, for two kernels whose loops the compiler vectorises poorly.
 
-Arithmetic and comparisons work lane by lane, and round as they do on single numbers. A plain number
-stands for itself in every lane. LLVM maps lanes to whatever registers the processor has, so results
-are the same on all. These functions exist only within kernels.
+They are the swarm's estimate of gaps and the linear SVM. With plain loops, each takes about 1.5
+times as long. Use plain loops anywhere else.
 
-Lanes may also hold 32-bit whole numbers, of which a register takes twice as many. Those add,
-subtract and compare, and wrap around where they overflow.
+Lanes behave as NumPy arrays of eight doubles, or of eight 32-bit whole numbers that wrap around,
+and without the compiler that is what they are. Each function's body defines it. In a kernel, the
+instructions named above it take its place, and lanes stay in the processor's registers.
 """
 
 import math
@@ -14,9 +14,13 @@ from collections.abc import Callable
 from itertools import product
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from .arrays import Floats, Wholes
+from .jit import compiled_as
 
 LANES = 8
 #: Eight numbers, or the eight truths that come of comparing them.
@@ -33,7 +37,7 @@ class _Vector(types.Type):  # type: ignore[misc]
 
 _REALS, _WHOLES, _FLAGS = _Vector("lanes"), _Vector("whole_lanes"), _Vector("lane_flags")
 _IN_REGISTERS = {_REALS: _DOUBLES, _WHOLES: _INTEGERS, _FLAGS: _TRUTHS}
-_IN_ARRAYS = {types.float64: _DOUBLES, types.float32: _SINGLES, types.int32: _INTEGERS}
+_IN_ARRAYS = {types.float64: _REALS, types.int32: _WHOLES}
 
 
 @register_model(_Vector)
@@ -42,19 +46,9 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, kind, _IN_REGISTERS[kind])
 
 
-def _common(*kinds: Any) -> Any:
-    return _WHOLES if _WHOLES in kinds else _REALS
-
-
 def _repeat(builder: Any, value: Any) -> Any:
     one = builder.insert_element(ir.VectorType(value.type, LANES)(None), value, _INDEX(0))
     return builder.shuffle_vector(one, one, ir.VectorType(_INDEX, LANES)(None))
-
-
-def _llvm(builder: Any, name: str, result: Any, *values: Any) -> Any:
-    name, kind = f"llvm.{name}", ir.FunctionType(result, [value.type for value in values])
-    function = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
-    return builder.call(function, values)
 
 
 def _lanewise(build: Callable[..., Any]) -> Callable[..., Any]:
@@ -92,81 +86,73 @@ def _binary(symbol: Any, instructions: dict[Any, str], *comparison: str) -> None
             lower_builtin(symbol, *kinds)(_lanewise(build))
 
 
-def _unary(symbol: Any, build: Callable[[Any, Any], Any]) -> None:
-    type_callable(symbol)(lambda _context: lambda a: a if a == _REALS else None)
-    lower_builtin(symbol, _Vector)(_lanewise(build))
-
-
-def _math(name: str) -> Callable[..., Any]:
-    return lambda builder, *values: _llvm(builder, f"{name}.v{LANES}f64", _DOUBLES, *values)
-
-
 _COMPARE = {_REALS: "fcmp_ordered", _WHOLES: "icmp_signed"}
 _binary(operator.add, {_REALS: "fadd", _WHOLES: "add"})
 _binary(operator.sub, {_REALS: "fsub", _WHOLES: "sub"})
 _binary(operator.mul, {_REALS: "fmul"})
 _binary(operator.truediv, {_REALS: "fdiv"})
 _binary(operator.lt, _COMPARE, "<")
-_binary(operator.le, _COMPARE, "<=")
 _binary(operator.gt, _COMPARE, ">")
 _binary(operator.ge, _COMPARE, ">=")
 _binary(operator.eq, _COMPARE, "==")
 _binary(operator.and_, {_FLAGS: "and_"})
-_binary(operator.or_, {_FLAGS: "or_"})
-_unary(operator.neg, lambda builder, a: builder.fneg(a))
-_unary(abs, _math("fabs"))
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def spread(_context: Any, number: Any) -> Any:
-    """Return a number in every lane."""
+def _spread(_context: Any, number: Any) -> Any:
     return _REALS(number), _lanewise(lambda _builder, lanes: lanes)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def fma(_context: Any, a: Any, b: Any, c: Any) -> Any:
-    """Return a * b + c, rounded once."""
-    return _REALS(a, b, c), _lanewise(_math("fma"))
+@compiled_as(_spread)
+def spread(number: float) -> Lanes:
+    """Return a number in every lane."""
+    return np.full(LANES, number, np.float64)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def where(_context: Any, flags: Any, a: Any, b: Any) -> Any:
+def _where(_context: Any, flags: Any, a: Any, b: Any) -> Any:
+    kind = _WHOLES if _WHOLES in (a, b) else _REALS
+    return kind(flags, a, b), _lanewise(lambda builder, *values: builder.select(*values))
+
+
+@compiled_as(_where)
+def where(flags: Lanes, a: Lanes, b: Lanes) -> Lanes:
     """Take `a` in the lanes where `flags` hold, and `b` in the others."""
-    return _common(a, b)(flags, a, b), _lanewise(lambda builder, *values: builder.select(*values))
+    return np.where(flags, a, b)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def whole(_context: Any, lanes: Any) -> Any:
-    """Return whole numbers, by dropping fractions. Each must fit in 32 bits."""
+def _whole(_context: Any, lanes: Any) -> Any:
     return _WHOLES(lanes), _lanewise(lambda builder, value: builder.fptosi(value, _INTEGERS))
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def as_bits(_context: Any, flags: Any) -> Any:
-    """Return the word whose bit k tells whether lane k holds."""
+@compiled_as(_whole)
+def whole(lanes: Lanes) -> Lanes:
+    """Return whole numbers, by dropping fractions. Each must fit in 32 bits."""
+    return np.full(LANES, lanes).astype(np.int32)
 
+
+def _single(_context: Any, lanes: Any) -> Any:
+    return _REALS(lanes), _lanewise(lambda b, value: b.fpext(b.fptrunc(value, _SINGLES), _DOUBLES))
+
+
+@compiled_as(_single)
+def single(lanes: Lanes) -> Lanes:
+    """Round to single precision."""
+    return lanes.astype(np.float32).astype(np.float64)
+
+
+def _as_bits(_context: Any, flags: Any) -> Any:
     def build(builder: Any, value: Any) -> Any:
         return builder.zext(builder.bitcast(value, ir.IntType(LANES)), _WORD)
 
     return types.uint64(flags), _lanewise(build)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def positions(_context: Any) -> Any:
-    """Return the numbers from 0 to 7."""
-    return _REALS(), _lanewise(lambda _builder: _DOUBLES([float(k) for k in range(LANES)]))
+@compiled_as(_as_bits)
+def as_bits(flags: Lanes) -> np.uint64:
+    """Return the word whose bit k tells whether lane k holds."""
+    return np.uint64(np.packbits(flags, bitorder="little")[0])
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def single(_context: Any, lanes: Any) -> Any:
-    """Round to single precision."""
-    return _REALS(lanes), _lanewise(lambda b, value: b.fpext(b.fptrunc(value, _SINGLES), _DOUBLES))
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def greatest(_context: Any, lanes: Any) -> Any:
-    """Return the greatest lane. None may be NaN."""
-
+def _greatest(_context: Any, lanes: Any) -> Any:
     def build(builder: Any, value: Any) -> Any:
         for step in (4, 2, 1):
             pairing = ir.VectorType(_INDEX, LANES)([k ^ step for k in range(LANES)])
@@ -177,35 +163,38 @@ def greatest(_context: Any, lanes: Any) -> Any:
     return types.float64(lanes), _lanewise(build)
 
 
+@compiled_as(_greatest)
+def greatest(lanes: Lanes) -> float:
+    """Return the greatest lane. None may be NaN."""
+    return float(lanes.max())
+
+
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, values[0])
-    stored = _IN_ARRAYS[signature.args[0].dtype]
+    stored = _IN_REGISTERS[_kind_in(signature.args[0])]
     return builder.bitcast(builder.gep(array.data, [values[1]]), stored.as_pointer())
 
 
-def _holds(array: Any, *kinds: Any) -> bool:
-    return bool(array.layout == "C" and array.dtype in kinds)
-
-
 def _kind_in(array: Any) -> Any:
-    return _WHOLES if array.dtype == types.int32 else _REALS
+    if array.layout != "C":
+        raise TypeError("lanes need a contiguous array")
+    return _IN_ARRAYS[array.dtype]
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def load(_context: Any, array: Any, _start: Any) -> Any:
-    """Read eight numbers from position `start` of the flattened array, which must have them."""
-
+def _load(_context: Any, array: Any, _start: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lanes = builder.load(_address(context, builder, signature, values), align=4)
-        return builder.fpext(lanes, _DOUBLES) if lanes.type == _SINGLES else lanes
+        return builder.load(_address(context, builder, signature, values), align=4)
 
-    return (_kind_in(array)(array, types.int64), generate) if _holds(array, *_IN_ARRAYS) else None
+    return _kind_in(array)(array, types.int64), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def load_up_to(_context: Any, array: Any, _start: Any, _end: Any) -> Any:
-    """Read doubles as `load` does, but nothing from position `end` on: those lanes are NaN."""
+@compiled_as(_load)
+def load(array: Floats | Wholes, start: int) -> Lanes:
+    """Read eight numbers from position `start` of the flattened array, which must have them."""
+    return array.take(range(start, start + LANES))
 
+
+def _load_up_to(_context: Any, array: Any, _start: Any, _end: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, signature, values)
         left = builder.sub(values[2], values[1])
@@ -216,25 +205,34 @@ def load_up_to(_context: Any, array: Any, _start: Any, _end: Any) -> Any:
                 counts = _repeat(builder, left)
                 inside = builder.icmp_signed("<", counts.type(list(range(LANES))), counts)
                 arguments = address, _INDEX(8), inside, _DOUBLES([math.nan] * LANES)
-                name = f"masked.load.v{LANES}f64.p0"
-                masked = _llvm(builder, name, _DOUBLES, *arguments), builder.block
+                kind = ir.FunctionType(_DOUBLES, [each.type for each in arguments])
+                name, module = f"llvm.masked.load.v{LANES}f64.p0", builder.module
+                function = module.globals.get(name) or ir.Function(module, kind, name)
+                masked = builder.call(function, arguments), builder.block
         lanes = builder.phi(_DOUBLES)
         lanes.add_incoming(*plain)
         lanes.add_incoming(*masked)
         return lanes
 
-    signature = _REALS(array, types.int64, types.int64)
-    return (signature, generate) if _holds(array, types.float64) else None
+    return _kind_in(array)(array, types.int64, types.int64), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def store(_context: Any, array: Any, _start: Any, _lanes: Any) -> Any:
-    """Write eight numbers from position `start` of the flattened array, which must have room."""
+@compiled_as(_load_up_to)
+def load_up_to(array: Floats, start: int, end: int) -> Lanes:
+    """Read doubles as `load` does, but nothing from position `end` on: those lanes are NaN."""
+    places = start + np.arange(LANES)
+    return np.where(places < end, array.take(places, mode="clip"), np.nan)
 
+
+def _store(_context: Any, array: Any, _start: Any, _lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lanes = builder.fptrunc(values[2], _SINGLES) if array.dtype == types.float32 else values[2]
-        builder.store(lanes, _address(context, builder, signature, values), align=4)
+        builder.store(values[2], _address(context, builder, signature, values), align=4)
         return context.get_dummy_value()
 
-    signature = types.none(array, types.int64, _kind_in(array))
-    return (signature, generate) if _holds(array, *_IN_ARRAYS) else None
+    return types.none(array, types.int64, _kind_in(array)), generate
+
+
+@compiled_as(_store)
+def store(array: Floats | Wholes, start: int, lanes: Lanes) -> None:
+    """Write eight numbers from position `start` of the flattened array, which must have room."""
+    array.put(range(start, start + LANES), lanes)

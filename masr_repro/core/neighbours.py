@@ -8,22 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Floats, Ints
-from .bits import lowest, ones
+from .bits import list_true
 from .blas import one_thread
 from .jit import inlined_kernel, kernel
-from .lanes import (
-    LANES,
-    Lanes,
-    as_bits,
-    fma,
-    greatest,
-    load,
-    load_up_to,
-    single,
-    spread,
-    store,
-    where,
-)
 
 Singles = NDArray[np.float32]
 
@@ -61,35 +48,24 @@ def _rough_squares(points: Floats, rows: Ints) -> tuple[Singles, Singles, Floats
 def _centred(points: Floats) -> tuple[Singles, Floats]:
     """Return the points about their mean and within [-2, 2], and their squared lengths."""
     size, dim = points.shape
-    width = dim + -dim % LANES
-    centre, extent, total = np.zeros(width), spread(1e-300), np.empty(LANES)
+    # Offsets are from the first point, so that equal points stay exactly equal to their centre.
+    first, centre, extent = points[0], np.zeros(dim), np.zeros(dim)
     for i in range(size):
-        for j in range(0, dim, LANES):
-            offset = _from_first(points, i, j)
-            store(centre, j, fma(offset, 1 / size, load(centre, j)))
-            extent = where(abs(offset) > extent, abs(offset), extent)
-    scale, scaled, squares = (
-        1 / greatest(extent),
-        np.empty((size, width), np.float32),
-        np.empty(size),
-    )
+        for j in range(dim):
+            offset = points[i, j] - first[j]
+            centre[j] += offset
+            extent[j] = max(extent[j], abs(offset))
+    widest = 1e-300
+    for j in range(dim):
+        centre[j] /= size
+        widest = max(widest, extent[j])
+    scale, row = 1 / widest, np.empty(dim)
+    scaled, squares = np.empty((size, dim), np.float32), np.empty(size)
     for i in range(size):
-        sums = spread(0)
-        for j in range(0, dim, LANES):
-            value = single((_from_first(points, i, j) - load(centre, j)) * scale)
-            store(scaled, i * width + j, value)
-            sums = fma(value, value, sums)
-        store(total, 0, sums)
-        squares[i] = total.sum()
+        for j in range(dim):
+            row[j] = scaled[i, j] = np.float32((points[i, j] - first[j] - centre[j]) * scale)
+        squares[i] = np.dot(row, row)
     return scaled, squares
-
-
-@inlined_kernel
-def _from_first(points: Floats, i: int, j: int) -> Lanes:
-    """Measure from the first point, so that equal points stay exactly equal to their centre."""
-    dim = points.shape[1]
-    offset = load_up_to(points, i * dim + j, (i + 1) * dim) - load_up_to(points, j, dim)
-    return where(offset == offset, offset, 0.0)
 
 
 @kernel
@@ -134,26 +110,23 @@ def _kth_distance(
 ) -> Floats:
     size = len(points)
     result, close = np.empty(len(rows)), np.empty(size)
-    estimates = np.full(size + -size % 64, np.inf, np.float32)
+    estimates, in_doubt = np.empty(size, np.float32), np.empty(size, np.bool_)
+    doubts = np.empty(size + 1, np.int64)
     most = 4.0 * squares.max()  # no estimate exceeds three times the greatest square
     for i, row in enumerate(rows):
         for other in range(size):
             estimates[other] = products[i, other] + squares[other]
         low, high = _bracket(estimates, k, estimates[row] - margins[i], most, margins[i])
-        low, high, nearer, count = low - margins[i], high + margins[i], 0, 0
-        for start in range(0, size, 64):
-            below = up_to = np.uint64(0)
-            for shift in range(0, 64, LANES):
-                values = load(estimates, start + shift)
-                below |= as_bits(values < low) << np.uint64(shift)
-                up_to |= as_bits(values <= high) << np.uint64(shift)
-            nearer, doubts = nearer + ones(below), up_to & ~below
-            while doubts:
-                exact, slot = distance(points[row], points[start + lowest(doubts)]), count
-                while slot and close[slot - 1] > exact:
-                    close[slot] = close[slot - 1]
-                    slot -= 1
-                close[slot], count, doubts = exact, count + 1, doubts & (doubts - np.uint64(1))
+        low, high, nearer = low - margins[i], high + margins[i], 0
+        for other in range(size):
+            nearer += estimates[other] < low
+            in_doubt[other] = (estimates[other] >= low) & (estimates[other] <= high)
+        for count in range(list_true(in_doubt, doubts)):
+            exact, slot = distance(points[row], points[doubts[count]]), count
+            while slot and close[slot - 1] > exact:
+                close[slot] = close[slot - 1]
+                slot -= 1
+            close[slot] = exact
         result[i] = close[k - nearer]  # 0 is the point itself
     return result
 

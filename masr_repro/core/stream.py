@@ -8,6 +8,7 @@ tempered only when it is used, which makes skipping cheap.
 import numpy as np
 
 from .arrays import Bools, Floats, Ints, Words
+from .bits import list_true
 from .errors import whole_number
 from .jit import inlined_kernel, kernel
 
@@ -156,14 +157,7 @@ def draw_sites(state: Words, total: int, chance: float) -> Ints:
     for i in range(total):
         count += flags[i]
     sites = np.empty(count + 1, np.int64)
-    eights = flags[: total - total % 8].view(np.uint64)
-    count = 0
-    for block in range((total + 7) // 8):
-        if block == len(eights) or eights[block]:
-            for i in range(8 * block, min(8 * block + 8, total)):
-                sites[count] = i
-                count += flags[i]
-    return sites[:count]
+    return sites[: list_true(flags, sites)]
 
 
 @kernel

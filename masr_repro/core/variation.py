@@ -9,7 +9,6 @@ import numpy as np
 from .arrays import Bools, Floats, Ints, Words
 from .bits import holds, list_ones
 from .jit import kernel
-from .roots import ROOT, roots
 from .space import Space
 from .stream import Stream, draw_at, draw_below, draw_many, draw_sites, skip
 
@@ -20,7 +19,7 @@ class Brood:
     """Children whose random numbers are drawn, and whose values are computed when asked for.
 
     A sparse algorithm needs a child's masked-off values only if the child survives, and each
-    costs a root. The first half of `pool` mates with the second.
+    costs a root. The first half of `pool` mates with the second. Twins come only `whole`.
     """
 
     def __init__(
@@ -68,7 +67,8 @@ def breed(
         return count / space.dim / count if twins else 1 / count
 
     if space.all_real:
-        return Brood(stream, parents, pool, (space.lower, space.upper), chance(space.dim), twins)
+        brood = Brood(stream, parents, pool, (space.lower, space.upper), chance(space.dim), twins)
+        return brood.whole() if twins else brood
     pairs = len(pool) // 2
     children = np.empty((2 * pairs if twins else pairs, space.dim))
     if len(numeric):
@@ -154,36 +154,36 @@ def _breed(
         if 0 <= child < size:
             slots[child] = slot
     wanted, crossed = np.arange(dim), np.empty(dim + 1, np.uint64)
-    bases, powers, signs, betas = np.empty(dim), np.empty(dim), np.empty(dim), np.empty(dim)
-    for child in range(size):
-        if slots[child] < 0:
+    draws, signs, betas = np.empty(dim), np.empty(dim), np.empty(dim)
+    for pair in range(pairs):
+        if slots[pair] < 0:
             continue
-        pair, side = child % pairs, 1.0 if child < pairs else -1.0
-        a, b, row = parents[pool[pair]], parents[pool[pairs + pair]], target[slots[child]]
+        a, b = parents[pool[pair]], parents[pool[pairs + pair]]
+        listed = list_ones(masks[pair], wanted) if len(masks) else dim
         # Unsigned indices spare Numba its test for negative ones.
-        first, step = np.uint64(pair), np.uint64(pairs)
-        count = 0
-        if len(masks):
-            for k in range(list_ones(masks[child], wanted)):
-                j = np.uint64(wanted[k])
-                row[j] = _blend(a[j], b[j], side, lower[j], upper[j])
-                crossed[np.uint64(count)] = j
-                count += (a[j] != b[j]) > uncrossed[first + j * step]
-        else:
-            for k in range(dim):
-                row[k] = _blend(a[k], b[k], side, lower[k], upper[k])
-            for k in range(dim):
-                crossed[np.uint64(count)] = k
-                count += (a[k] != b[k]) > uncrossed[first + np.uint64(k) * step]
+        first, step, count = np.uint64(pair), np.uint64(pairs), 0
+        for k in range(listed):
+            j = np.uint64(wanted[k])
+            crossed[np.uint64(count)] = j
+            count += (a[j] != b[j]) > uncrossed[first + j * step]
         for k in range(count):
-            u = spreads[first + crossed[k] * step]
-            bases[k] = min(2 * u, 2 - 2 * u)
-            powers[k] = np.copysign(ROOT, 0.5 - u)
-            signs[k] = side * (2 * positive[first + crossed[k] * step] - 1)
-        roots(bases, powers, betas, count)
+            draws[k] = spreads[first + crossed[k] * step]
+            signs[k] = 2 * positive[first + crossed[k] * step] - 1
         for k in range(count):
-            j = crossed[k]
-            row[j] = _blend(a[j], b[j], signs[k] * betas[k], lower[j], upper[j])
+            u = draws[k]
+            betas[k] = signs[k] * min(2 * u, 2 - 2 * u) ** np.copysign(1 / _POWER, 0.5 - u)
+        for child in range(pair, size, pairs):  # twins lie on either side, and share the roots
+            row, side = target[slots[child]], 1.0 if child == pair else -1.0
+            if len(masks):
+                for k in range(listed):
+                    j = np.uint64(wanted[k])
+                    row[j] = _blend(a[j], b[j], side, lower[j], upper[j])
+            else:
+                for k in range(dim):
+                    row[k] = _blend(a[k], b[k], side, lower[k], upper[k])
+            for k in range(count):
+                j = crossed[k]
+                row[j] = _blend(a[j], b[j], side * betas[k], lower[j], upper[j])
     _mutate_sites(target, slots, masks, lower, upper, sites, numbers)
 
 

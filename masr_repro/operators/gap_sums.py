@@ -12,7 +12,7 @@ from ..core.jit import inlined_kernel, kernel
 from ..core.lanes import LANES, Lanes, as_bits, load, load_up_to, spread, store, where, whole
 from ..core.sorting import sort_by
 
-_HALF = 2**31  # of the range of whole lanes
+_LEAST, _MOST = -(2**31), 2**31 - 1  # of whole lanes
 
 
 @kernel
@@ -53,7 +53,7 @@ def estimate_gaps(points: Floats, rows: Ints) -> tuple[Floats, float]:
     if kinds == 1:
         totals[: max(size - 1, 1)] = dim
         return totals, 0.0
-    steps = (_HALF - 1) // (dim // LANES + 2)  # of a span: as many as the sums have room for
+    steps = _MOST // (dim // LANES + 2)  # of a span: as many as the sums have room for
     values, work = np.empty(size * LANES), np.empty(2 * size, np.int64)
     space = np.zeros((8 * kinds, LANES), np.int32)
     sums, tile, nearest = space[: 4 * kinds], space[4 * kinds : 6 * kinds], space[6 * kinds :]
@@ -72,7 +72,7 @@ def estimate_gaps(points: Floats, rows: Ints) -> tuple[Floats, float]:
             _add_column(points, rows, start + lowest(unclear), totals, values, work)
             unclear &= unclear - np.uint64(1)
     for k in range(size):
-        total = 0
+        total = np.int64(0)
         for lane in range(LANES):
             total += sums[slots[k], lane]
         totals[k] += total / steps
@@ -106,17 +106,17 @@ def _find_nearest(tile: Wholes, nearest: Wholes) -> Lanes:
     A distance is negative if there is none. Differences wrap around, so that the least is that to
     the nearest above and the greatest is that to the nearest below.
     """
-    count, closest = len(tile) // 2, whole(_HALF - 1)
+    count, closest = len(tile) // 2, whole(_MOST)
     for u in range(count):
-        own = load(tile, u * LANES) + _HALF
+        own = load(tile, u * LANES) + _LEAST
         least = most = load(tile, (u + 1) * LANES) - own
         for v in range(u + 2, u + count):
             step = load(tile, v * LANES) - own
             least, most = where(step < least, step, least), where(step > most, step, most)
         closest = where(least < closest, least, closest)
-        store(nearest, 2 * u * LANES, _HALF - most)
-        store(nearest, (2 * u + 1) * LANES, least - _HALF)
-    return closest > -_HALF
+        store(nearest, 2 * u * LANES, _LEAST - most)
+        store(nearest, (2 * u + 1) * LANES, least - _LEAST)
+    return closest > _LEAST
 
 
 @inlined_kernel

@@ -3,30 +3,38 @@
 import numpy as np
 
 from ..core.arrays import Floats, Ints
-from ..core.bits import ones
 from ..core.jit import kernel
-from ..core.lanes import LANES, as_bits, fma, load, load_up_to, store, where
+from ..core.sorting import row_order, same_row
 
 
 @kernel
-def raw_fitness(columns: Floats) -> Ints:
-    """Sum for each point, over those that dominate it, how many they dominate."""
-    objectives, size = columns.shape
-    raw, dominated = np.zeros(size + LANES), np.empty(size + LANES)
-    for i in range(size):
-        strength = 0
-        for j in range(0, size, LANES):
-            others = load_up_to(columns, j, size)
-            no_worse, better = columns[0, i] <= others, columns[0, i] < others
-            for m in range(1, objectives):
-                others = load_up_to(columns, m * size + j, (m + 1) * size)
-                no_worse = no_worse & (columns[m, i] <= others)
-                better = better | (columns[m, i] < others)
-            strength += ones(as_bits(no_worse & better))
-            store(dominated, j, where(no_worse & better, 1.0, 0.0))
-        for j in range(0, size if strength else 0, LANES):
-            store(raw, j, fma(load(dominated, j), strength, load(raw, j)))
-    return raw[:size].astype(np.int64)
+def raw_fitness(objs: Floats) -> Ints:
+    """Sum for each point, over those that dominate it, how many they dominate.
+
+    In lexicographic order, a point can dominate only those that follow it and its equals.
+    """
+    size, order = len(objs), row_order(objs)
+    columns = np.empty((objs.shape[1], size))
+    for m in range(len(columns)):
+        for k in range(size):
+            columns[m, k] = objs[order[k], m]
+    raw, sums, dominated = np.empty(size, np.int64), np.zeros(size, np.int64), np.empty_like(order)
+    start = 0
+    for k, row in enumerate(order):
+        raw[row] = sums[k]
+        while start < size and (start == k or same_row(objs, row, order[start])):
+            start += 1
+        dominated[: size - start] = 1
+        for m in range(1, len(columns)):
+            own, later = columns[m, k], columns[m, start:]
+            for j in range(len(later)):
+                dominated[j] &= own <= later[j]
+        strength, later_sums = 0, sums[start:]
+        for j in range(len(later_sums)):
+            strength += dominated[j]
+        for j in range(len(later_sums)):
+            later_sums[j] += strength if dominated[j] else 0
+    return raw
 
 
 @kernel

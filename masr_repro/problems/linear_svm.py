@@ -17,11 +17,9 @@ from ..core.lanes import (
     LANES,
     Lanes,
     as_bits,
-    fma,
     greatest,
     load,
     load_up_to,
-    positions,
     single,
     spread,
     store,
@@ -30,6 +28,7 @@ from ..core.lanes import (
 
 _TOLERANCE, _LEAST_CURVATURE, _SHRINKING_PERIOD = 1e-3, 1e-12, 1000
 _BLOCK = 4 * LANES
+_PLACES = np.arange(float(LANES))
 # The work is one table with a column for each sample, so that samples can change places. These rows
 # come first, then the features, and then the products of some samples with all. _PRODUCTS names the
 # row that has a sample's, or is 0.
@@ -98,7 +97,7 @@ def _last_greatest(values: Lanes, places: Lanes) -> int:
 @inlined_kernel
 def _most_violating(table: Floats, active: int) -> int:
     """Of the samples whose weight can rise, return the last with the highest residual."""
-    width, best, places, place = table.shape[1], spread(-np.inf), spread(0), positions()
+    width, best, places, place = table.shape[1], spread(-np.inf), spread(0), load(_PLACES, 0)
     for k in range(0, active, LANES):
         can_rise = load_up_to(table, k, active) < load(table, _TOP * width + k)
         residual = where(can_rise, load(table, _RESIDUAL * width + k), -np.inf)
@@ -110,13 +109,13 @@ def _most_violating(table: Floats, active: int) -> int:
 @inlined_kernel
 def _best_partner(table: Floats, active: int, i: int, with_i: int) -> int:
     """Return the last sample whose weight would fall with the most gain; -1 if all is solved."""
-    width, best, places, place = table.shape[1], spread(-np.inf), spread(0), positions()
+    width, best, places, place = table.shape[1], spread(-np.inf), spread(0), load(_PLACES, 0)
     own, square, widest = table[_RESIDUAL, i], table[_SQUARE, i], spread(0)
     for k in range(0, active, LANES):
         can_fall = load_up_to(table, k, active) > load(table, _TOP * width + k) - 1
         gap = where(can_fall, own - load(table, _RESIDUAL * width + k), 0.0)
         squares = square + load(table, _SQUARE * width + k)
-        curvature = fma(load(table, with_i * width + k), -2.0, squares)
+        curvature = squares - 2 * load(table, with_i * width + k)
         gain = where(
             gap > 0, gap * gap / where(curvature > 0, curvature, _LEAST_CURVATURE), -np.inf
         )
@@ -171,8 +170,8 @@ def _multiply(table: Floats, i: int, keep: int, samples: Floats, turn: Ints) -> 
         a = b = c = d = spread(0)
         for n in range(count):
             at, value = (_FEATURES + used[n]) * width + start, own[np.uint64(used[n])]
-            a, b = fma(load(table, at), value, a), fma(load(table, at + 8), value, b)
-            c, d = fma(load(table, at + 16), value, c), fma(load(table, at + 24), value, d)
+            a, b = a + value * load(table, at), b + value * load(table, at + 8)
+            c, d = c + value * load(table, at + 16), d + value * load(table, at + 24)
         for k, total in ((start, a), (start + 8, b), (start + 16, c), (start + 24, d)):
             rounded, held = single(total * (1 - error)), load(table, _PRODUCTS * width + k)
             store(table, target * width + k, rounded)

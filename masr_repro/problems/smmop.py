@@ -14,8 +14,6 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.errors import InputError, whole_number
 from ..core.jit import inlined_kernel, kernel
-from ..core.lanes import LANES
-from ..core.sines import unsigned_sines
 from ..memory import require_memory
 from .lattices import CONCAVE, CONVEX, LINEAR, REFERENCE_POINTS, grid_points, sample_front
 from .pareto_set import ParetoSet
@@ -167,7 +165,9 @@ def _effort(dim: int, sets: int) -> tuple[int, int]:
 def _price(kind: int, values: Floats, start: int, end: int, centre: float, costs: Floats) -> None:
     """Set `costs[start:end]` to one of the five landscapes at `values - centre`."""
     if kind in (2, 4, 5):
-        unsigned_sines(values, start, end, centre, (6 if kind == 5 else 2) * math.pi, costs)
+        rate = (6 if kind == 5 else 2) * math.pi
+        for k in range(np.uint64(start), np.uint64(end)):
+            costs[k] = math.sin(rate * (values[k] - centre))
     for k in range(np.uint64(start), np.uint64(end)):
         x = values[k] - centre
         square, wave = x * x, costs[k]
@@ -204,7 +204,7 @@ def _objectives(
 ) -> Floats:
     size, dim = decs.shape
     objs = np.empty((size, m))
-    values, costs, inner = np.zeros(dim + 1), np.zeros(dim + LANES), np.zeros(dim + LANES)
+    values, costs, inner = np.zeros(dim + 1), np.zeros(dim), np.zeros(dim)
     _price(inside, values, 0, 1, target, inner)
     missing = inner[0]  # the cost of a zero within the block
     starts = np.empty(sets + 1, np.int64)
