@@ -2,6 +2,7 @@
 
 import argparse
 import runpy
+import shutil
 
 import nox
 
@@ -109,6 +110,17 @@ def bench(session: nox.Session) -> None:
     """Measure speed, start-up, memory and scaling."""
     install(session, ".[pymoo]", "test")
     session.run("python", "-m", "benchmarks", *session.posargs)
+
+
+@nox.session(default=False)
+def docs(session: nox.Session) -> None:
+    """Build the documentation as a site in site/. A broken link or anchor fails it."""
+    install(session, ".", "docs")
+    shutil.rmtree("site", ignore_errors=True)  # a page that is not rebuilt is not checked
+    options = "--fail-on-warning", "--quiet", "--conf-dir=docs/site", "--builder=html"
+    work = f"--doctree-dir={session.create_tmp()}"
+    session.run("sphinx-build", *options, "--fresh-env", work, ".", "site", *session.posargs)
+    session.log("Open site/index.html.")
 
 
 @nox.session(default=False)

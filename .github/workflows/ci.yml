@@ -1,4 +1,4 @@
-# docs/parity.md says where these jobs have really run.
+# CONTRIBUTING.md says where these jobs have really run.
 name: CI
 
 on:
@@ -30,6 +30,7 @@ jobs:
           - { os: windows-latest, session: tests }
           - { os: macos-latest, session: tests }
           - { os: ubuntu-latest, session: lowest }
+          - { os: ubuntu-latest, session: docs }
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
     steps:

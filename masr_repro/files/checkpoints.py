@@ -1,6 +1,6 @@
 """The format of a checkpoint: the settings of a run, and then its evaluations, a record per line.
 
-A line that is torn or damaged fails its checksum and is passed over. docs/long-runs.md has the
+A line that is torn or damaged fails its checksum and is passed over. docs/formats.md has the
 details.
 """
 

@@ -1,7 +1,7 @@
 """Which good solutions lie on one Pareto set, judged without evaluating any more of them.
 
 Variables are in shares of their range, and objectives in units of the front's extent.
-`docs/problems.md` has the rule in words.
+`docs/sets.md` has the rule in words.
 """
 
 from typing import NamedTuple

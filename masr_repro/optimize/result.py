@@ -76,7 +76,7 @@ class Result:
     def group(self, *, similarity: float = 0.6, tolerance: float = 0.02) -> list[SolutionSet]:
         """Group the good solutions by the Pareto set, or the optimum, that they lie on.
 
-        `docs/problems.md` has the rule.
+        `docs/sets.md` has the rule.
 
         Parameters
         ----------
