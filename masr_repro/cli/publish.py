@@ -7,6 +7,7 @@ from textwrap import fill
 
 from ..experiments.scout import PART
 from ..files.writing import write_text
+from ..report.opening_picture import draw_opening_picture
 from ..report.scout_table import scout_page
 from . import main
 from .options import open_store
@@ -22,6 +23,7 @@ _FINDINGS = re.compile(r"(^## Findings\n(?:(?!- ).*\n)*)((?:(?:- |  ).*\n)+)", r
 def publish() -> int:
     """Run each command on the shipped runs. Return the status of the first that fails."""
     write_text(TABLES / "scout.md", scout_page(open_store(RUNS), open_store(RUNS, PART)))
+    draw_opening_picture(TABLES / "figures" / "equally_good.png")
     for command in COMMANDS:
         if status := main([*command, f"--store={RUNS}", f"--out={TABLES}"]):
             return status
