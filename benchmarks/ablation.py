@@ -29,6 +29,11 @@ def _switches() -> dict[str, tuple[Switch, str, int]]:
     uncornered = [plan for plan in restarts.PLANS if not plan.cornered]
     no_advice = patch.object(newton.Model, "advise", lambda _, __, x, *___: x[None])
     return {
+        "Each variable alone": (
+            patch.object(algorithm._Search, "_try_each_alone"),
+            "SMOP4",
+            20_000,
+        ),
         "Restarts": (_without_kind("explore"), "Units", 10_000),
         "Holding known variables": (patch.object(restarts, "PLANS", plain), "Overlap", 20_000),
         "Starts at the bounds": (patch.object(restarts, "PLANS", uncornered), "Unequal", 50_000),
@@ -36,6 +41,7 @@ def _switches() -> dict[str, tuple[Switch, str, int]]:
         "Breeding": (_without_kind("breed"), "Sparse knapsacks", 10_000),
         "Refining": (_without_kind("refine"), "Bent", 30_000),
         "Continuation": (_without_kind("continue"), "Bent", 30_000),
+        "Tracing": (patch.object(algorithm, "_TRACING", 0), "MMF3", 10_000),
         "Extending": (_without_kind("extend"), "TNK", 10_000),
         "Newton steps": (no_advice, "G7", 10_000),
         "Couplings": (patch.object(newton, "_MOST_PAIRS", 0), "Rosenbrock", 10_000),
@@ -43,6 +49,7 @@ def _switches() -> dict[str, tuple[Switch, str, int]]:
         "Filling gaps": (patch.object(variation.Variation, "fill", lambda _: 0), "Units", 20_000),
         "Choosing medoids": (patch.object(selection, "_swap"), "SMOP1", 20_000),
         "Repeats": (patch.object(evaluation.Evaluator, "watch_noise"), "Noisy sphere", 10_000),
+        "Reviews": (patch.object(evaluation, "_TIDE", 10**9), "Noisy DTLZ2", 10_000),
     }
 
 

@@ -14,6 +14,7 @@ from ..core.space import Space
 from .archive import GAP, LAG, REFINED
 from .evaluation import BudgetSpentError, Evaluator
 from .local_search import LocalSearch
+from .newton import changed
 from .restarts import Restarts
 from .scalarisation import TOLERANCE, Aim, Scale
 from .selection import Selection
@@ -34,6 +35,8 @@ _EARNED = 0.6
 _HOPE = 0.0003  # the credit an evaluation that looking for something new is taken to earn
 _BONUS = 0.7  # the unit of the further share for a kind of search that is needed now
 _BEND = 0.005  # a move that shows a set to bend, as a share of a width
+_TRACING = 0.4  # the share of continuations that trace a set beyond its end
+_STRIDES = 0.02, 0.1  # the least and the most that one step of tracing moves, in widths
 _EXHAUSTED = 0.003  # the recent share of new solutions at which the search ends
 
 
@@ -104,6 +107,7 @@ class _Search:
         """Search, and keep the last evaluations for the gaps or, under noise, for repeats."""
         run, evaluate = self._run, self._evaluate
         turns, last = self._turns(), min(run.max_evaluations // 10, 6 * run.pop_size)
+        self._try_each_alone()
         for _ in turns:
             yield
             if run.evaluations >= run.max_evaluations - last:
@@ -119,6 +123,18 @@ class _Search:
             while self._variation.fill():
                 yield
         yield from turns
+
+    def _try_each_alone(self) -> None:
+        """Try each variable alone, far out on either side, if that costs little of the budget."""
+        variables = self._evaluate.aim.variables
+        which = np.tile(np.arange(variables.dim), 2)
+        bounds, off = np.r_[variables.lower, variables.upper], variables.off[which]
+        values = bounds + (off - bounds) * variables.numbers(len(which)) ** 2 / 2
+        rows = np.flatnonzero(bounds != off)
+        if len(rows) <= self._run.max_evaluations // 20:
+            for start in range(0, len(rows), variables.block):
+                block = rows[start : start + variables.block]
+                self._evaluate(changed(variables.off, which[block], values[block]))
 
     def _turns(self) -> Iterator[None]:
         """Always do what has had the least of its share, until hardly anything new turns up."""
@@ -201,13 +217,32 @@ class _Search:
     def _continue(self) -> None:
         """Move a set's optimum or any member along the front, and bring it back onto its set."""
         variables, sets = self._evaluate.aim.variables, self._restarts.sets
-        lot, which = variables.numbers(2)
+        lot, which, tracing = variables.numbers(3)
+        if tracing < _TRACING:
+            self._trace()
+            return
         x = sets[int(which * len(sets))].search.x
         if lot < 0.6 and (placing := variables.placing(x)).any():
             start = self._evaluate(np.where(placing, variables.sample(np.ones(1)), x))
         else:
             start = self._variation.slid()
         self._bending += 0.2 * (self._settle(start) - self._bending)
+
+    def _trace(self) -> None:
+        """Follow a set beyond a loose end, by predictor and corrector, as far as it goes."""
+        variables, (least, most) = self._evaluate.aim.variables, _STRIDES
+        last, x = self._variation.loose_end()
+        for _ in range(10):
+            if not (length := np.abs((x - last) / variables.width).max()):
+                return
+            step = (x - last) * min(most, max(2 * length, least)) / length
+            start = self._evaluate(np.where(x == variables.off, x, x + step)[None])
+            search = self._search(self._evaluate.aim, start, 0.003)
+            search.settle(3)
+            joined = self._archive.note_refined(start.decs[0], search.x)
+            if not joined or np.abs((search.x - x) / variables.width).max() < least / 2:
+                return
+            last, x = x, search.x
 
     def _complete_ends(self) -> None:
         """Try each set at the ends of the front, where a poor solution is hard to dominate."""

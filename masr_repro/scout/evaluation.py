@@ -15,6 +15,7 @@ _CACHED = 1 << 18  # solutions whose values are remembered; fewer with many cons
 _PROBES = 8  # slots of the cache in which a solution may be
 _ROUNDING = 1e-6  # a relative difference between two evaluations that is not yet noise
 _LINEAR = 30  # the weight in a credit of what was added itself, beside its fourth root
+_TIDE = 4  # under noise, the evaluations between two reviews, for each member of the front
 _FIRST_TEST = 100  # evaluations before the first one is repeated, to test for noise
 
 
@@ -63,7 +64,7 @@ class Evaluator:
         return batch
 
     def watch_noise(self, *, now: bool = False) -> None:
-        """Each time that the run has doubled, test for noise or else raise the repeats."""
+        """Test for noise each time that the run has doubled. Once there is some, review often."""
         run, scale, front = self._run, self.aim.scale, self.archive.front
         if run.evaluations < self._next_test and not now:
             return
@@ -77,9 +78,13 @@ class Evaluator:
                 scale.noise[:] = 0
                 return
         self.review(max(self.repeats, 3, int(np.sqrt(run.evaluations / 4) / front.count**0.75)))
+        self._next_test = run.evaluations + _TIDE * max(front.count, 30)
 
     def review(self, repeats: int) -> None:
-        """Raise the repeats, and build the archive again from the better means."""
+        """Raise the repeats, evaluate the front once more, and build the archive again.
+
+        So a lucky value does not last, as in Fieldsend and Everson's rolling tide.
+        """
         archive, self.repeats = self.archive, repeats
         rows = np.concatenate([archive.front.rows, archive.elite.rows])
         decs = archive.solutions(rows).decs
@@ -87,6 +92,7 @@ class Evaluator:
         slots, new = self._look_up(decs)
         doubtful = (rows[first, LAG] < TOLERANCE) & (self._counts[slots] == 1)
         self._sample(decs, slots, np.r_[new, np.flatnonzero(doubtful)])
+        self._sample(decs, slots, np.flatnonzero(first < archive.front.count))
         self._confirm(decs, slots, archive.solutions(rows[:0]))
         archive.front.count = archive.elite.count = 0
         archive.add(self._means(decs, slots))

@@ -57,9 +57,9 @@ class LocalSearch:
         self._probes ^= not (self.used & ~used).any()
         return total
 
-    def settle(self) -> None:
+    def settle(self, turns: int = 12) -> None:
         """Tune the variables in use until the solution is still."""
-        for turn in range(12):
+        for turn in range(turns):
             before = self.x
             self.sweep(promising=turn % 2 == 0)
             if turn and (np.abs(self.x - before) < _STILL * self._variables.width).all():

@@ -4,9 +4,10 @@ import numpy as np
 
 from ..core.arrays import Bools, Floats, Ints, Words
 from ..core.jit import kernel
+from ..core.neighbours import distance
 from ..core.population import Population
 from ..core.stream import draw
-from .archive import CHILDREN, GAP, LAG, OBJS, PLACE, VIOLATION
+from .archive import CHILDREN, GAP, LAG, OBJS, PLACE, REFINED, VIOLATION
 from .evaluation import Evaluator
 from .scalarisation import TOLERANCE
 from .variables import Limits, leap
@@ -26,6 +27,7 @@ OPERATORS = np.array(
 )
 #: The weight that an operator has without credit. These two lead from one set to its equivalents.
 _FLOORS = np.where(np.isin(OPERATORS, (DROP | ADD, CROSS)), 2.0, 0.2)
+_REACH = 0.1  # the distance within which members are neighbours on a set, in widths
 _MEMORY = 0.95  # of an operator's record, from one generation to the next
 
 
@@ -58,6 +60,16 @@ class Variation:
     def slid(self) -> Population:
         """Return a child of the elite that has leapt along the front."""
         return self._breed(self._evaluate.archive.elite.rows, np.array([SLIDE]), False)
+
+    def loose_end(self) -> Floats:
+        """Return a member's neighbour and the member, preferably one with room beyond it."""
+        archive, variables = self._evaluate.archive, self._evaluate.aim.variables
+        members = archive.elite.rows
+        if (near_front := members[:, LAG] < TOLERANCE).any():
+            members = members[near_front]
+        neighbours, room = _room_beyond(members[:, PLACE:OBJS].copy(), variables.stream.state)
+        row = variables.weighted(room**4 / (1 + members[:, REFINED]) + 1e-99, 1)[0]
+        return archive.solutions(members[[neighbours[row], row]]).decs
 
     def _breed(self, members: Floats, operators: Ints, between: bool) -> Population:
         variables, scale, _, _ = self._evaluate.aim
@@ -111,6 +123,19 @@ def _children(
             )
         _recombine(x, decs[mate], decs[other], operator, way, trading, limits, state)
     return children
+
+
+@kernel
+def _room_beyond(places: Floats, state: Words) -> tuple[Ints, Floats]:
+    """Return each point's neighbour, and the room on its other side. A lone point has none."""
+    size = len(places)
+    neighbours, room = np.empty(size, np.int64), np.zeros(size)
+    for i in range(size):
+        neighbours[i] = _nearest(places, i, i, size, state)
+        if distance(places[i], places[neighbours[i]]) < _REACH:
+            beyond = _nearest(places, i, neighbours[i], size, state)
+            room[i] = _REACH if beyond == i else min(distance(places[i], places[beyond]), _REACH)
+    return neighbours, room
 
 
 @kernel
