@@ -39,7 +39,7 @@ _IMPORT = re.compile(rb"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE
 def kernel(function: Function, *, inline: bool = False) -> Function:
     """Compile `function` on first use, and keep the machine code in the user's cache."""
     if _INTERPRETED:
-        return np.errstate(divide="ignore", invalid="ignore")(function)
+        return np.errstate(all="ignore")(function)  # compiled code gives no warnings either
     options: dict[str, Any] = {"error_model": "numpy", "forceinline": inline}
     folder = _cache_root() / _stamp(Path(function.__code__.co_filename))
     config: Any = numba.config
