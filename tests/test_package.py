@@ -72,5 +72,6 @@ def test_links_lead_somewhere(page):
 
 def test_the_index_names_every_table():
     index = (ROOT / "tables" / "README.md").read_text("utf-8")
-    present = {path.name for path in (ROOT / "tables").iterdir()} - {"README.md"}
-    assert present <= set(re.findall(r"\]\(([^)]+)\)", index))
+    for path in (ROOT / "tables").iterdir():  # the site cannot link to a folder
+        entry = f"| `{path.name}/` |" if path.is_dir() else f"]({path.name})"
+        assert entry in index or path.name == "README.md"

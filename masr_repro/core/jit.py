@@ -62,7 +62,11 @@ def inlined_kernel(function: Function) -> Function:
 
 def compiled_as(instructions: Callable[..., Any]) -> Callable[[Function], Function]:
     """Replace a function, for kernels, by the Numba intrinsic that `instructions` defines."""
-    return lambda plain: plain if _INTERPRETED else cast(Function, intrinsic(instructions))
+
+    def replace(plain: Function) -> Function:
+        return plain if _INTERPRETED else cast(Function, intrinsic(instructions))
+
+    return replace
 
 
 def seconds_compiling() -> float:

@@ -30,15 +30,15 @@ def sort_by(keys: Floats, order: Ints, spare: Ints) -> None:
                 continue
             for i in range(width):
                 spare[i] = order[start + i]
-            left, right, slot = 0, middle, start
+            left, right, place = 0, middle, start
             while left < width and right < end:
                 from_right = keys[order[right]] < keys[spare[left]]
-                order[slot] = order[right] if from_right else spare[left]
+                order[place] = order[right] if from_right else spare[left]
                 right += from_right
                 left += 1 - from_right
-                slot += 1
+                place += 1
             for i in range(width - left):
-                order[slot + i] = spare[left + i]
+                order[place + i] = spare[left + i]
         width *= 2
 
 

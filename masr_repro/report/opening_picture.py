@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..core.arrays import Floats
+from ..files.writing import write_figure
 from ..metrics.sets import SolutionSet
 from ..optimize import minimize
 from ..problems.planted import Planted
 from ..problems.problem import Problem
 from ..scout.algorithm import Scout
-from .plots import save
 
 _DIM, _SEED = 40, 1
 _COLOURS = "#2166ac", "#d98e04", "#1b8a6b", "#b3264f"
@@ -40,7 +40,7 @@ def draw_opening_picture(path: Path) -> Path:
     _draw_fronts(figure.add_axes((0.71, 0.17, 0.27, 0.69)), sets, np.vstack(tried))
     origin = f"One run of Scout on the problem {planted.name}, with seed {_SEED}"
     figure.text(0.09, 0.03, origin, size=12, color=_GREY)
-    return save(figure, path)
+    return write_figure(path, figure)
 
 
 def _draw_choices(axes: Axes, sets: list[SolutionSet]) -> None:
@@ -61,9 +61,11 @@ def _draw_choices(axes: Axes, sets: list[SolutionSet]) -> None:
 def _draw_fronts(axes: Axes, sets: list[SolutionSet], tried: Floats) -> None:
     """Draw the sets' objectives in front of those of all solutions that were tried."""
     for found, colour in zip(sets, _COLOURS, strict=False):
-        axes.scatter(*found.front.T, s=95, color=colour, edgecolors="white", zorder=2)
+        axes.scatter(
+            found.front[:, 0], found.front[:, 1], s=95, color=colour, edgecolors="white", zorder=2
+        )
     axes.autoscale(False)
-    axes.scatter(*tried.T, s=12, color=_PALE, linewidths=0, zorder=1)
+    axes.scatter(tried[:, 0], tried[:, 1], s=12, color=_PALE, linewidths=0, zorder=1)
     place = {"transform": axes.transAxes, **_LABEL}
     axes.text(0.04, 0.05, "↙ better", **place)
     axes.text(0.97, 0.88, "other solutions tried", ha="right", backgroundcolor="white", **place)
