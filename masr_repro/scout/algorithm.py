@@ -35,7 +35,7 @@ _EARNED = 0.6
 _HOPE = 0.0003  # the credit an evaluation that looking for something new is taken to earn
 _BONUS = 0.7  # the unit of the further share for a kind of search that is needed now
 _BEND = 0.005  # a move that shows a set to bend, as a share of a width
-_TRACING = 0.4  # the share of continuations that trace a set beyond its end
+_TRACING = 0.2  # the share of continuations that trace a set beyond its end
 _STRIDES = 0.02, 0.1  # the least and the most that one step of tracing moves, in widths
 _EXHAUSTED = 0.003  # the recent share of new solutions at which the search ends
 
