@@ -30,6 +30,8 @@ class Plan(NamedTuple):
     density: float | None
     #: Whether every variable starts at a bound. Only from there may a large set beat a small one.
     cornered: bool = False
+    #: Whether the known solutions start together. A set may be made of parts of others.
+    merged: bool = False
 
 
 #: A plan is repeated while it finds sets, and then gives way to the next.
@@ -38,11 +40,12 @@ PLANS = (
     Plan(1, True, 0.05),
     Plan(0.3, True, None),
     Plan(1, True, 0.4),
-    Plan(0, False, None),
+    Plan(0, False, None, merged=True),
     Plan(0.5, True, 0.05),
     Plan(1, True, 1, cornered=True),
     Plan(1, False, 1),
     Plan(0.5, False, None),
+    Plan(0, True, None, merged=True),
     Plan(None, False, 1),
     Plan(0.5, False, 0.3),
     Plan(1, True, 1, cornered=True),
@@ -138,6 +141,8 @@ class Restarts:
         held = (used & chosen).any(axis=0) & (plan.held is not None)
 
         starts = model[None].copy()
+        for other in known if plan.merged else ():
+            starts = np.where(starts == variables.off, other, starts)
         if plan.density is not None:
             count = _CORNERS if plan.cornered else _STARTS
             starts = variables.sample(np.full(count, min(plan.density, self._densest)))
