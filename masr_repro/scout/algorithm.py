@@ -99,7 +99,7 @@ class _Search:
 
     def __init__(self, run: Run, evaluate: Evaluator) -> None:
         self._run, self._evaluate, self._archive = run, evaluate, evaluate.archive
-        self._bending = 0.0  # how often, of late, a member that slid had left its set
+        self._bending = 0.5  # how often, of late, a member that slid had left its set
         self._restarts = Restarts(evaluate, run.max_evaluations)
         self._variation = Variation(evaluate, min(max(run.max_evaluations // 200, 20), 200))
 

@@ -1,5 +1,6 @@
 """What counts as better: objectives in units of the front's extent, and aims on that front."""
 
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,8 @@ class Scale:
         self._first = self.low = sample.objs.min(axis=0)
         self._spread = self.extent = _spreads(sample.objs)
         self._cons = _spreads(sample.cons)
+        # From three objectives on, a dominance-resistant solution may stretch the front a while.
+        self._recent: deque[Floats] = deque(maxlen=4 if len(self.low) > 2 else 1)
         #: The standard deviation of one evaluation of each objective.
         self.noise: Floats = np.zeros(len(self.low))
 
@@ -57,7 +60,8 @@ class Scale:
         low, extent = front.min(axis=0), np.ptp(front, axis=0)
         gained = np.minimum(self._first - low, self._spread)
         gained = np.where(gained > 1e-3 * self._spread, gained, self._spread)
-        extent = np.where(extent > 1e-6 * gained, extent, gained)
+        self._recent.append(np.where(extent > 1e-6 * gained, extent, gained))
+        extent = np.min(self._recent, axis=0)
         stretched = np.maximum(extent / self.extent, self.extent / extent).max() > 1.3
         if moved := bool(stretched or np.ptp((low - self.low) / extent) > 0.3):
             self.low, self.extent = low, extent
