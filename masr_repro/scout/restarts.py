@@ -15,7 +15,7 @@ from .scalarisation import TIE, TOLERANCE, Aim
 _STARTS, _CORNERS = 3, 40  # random starts, of which the best is taken
 _ALIKE = 0.6  # the share of a better optimum's variables from which another has to tie with it
 _APART = 0.05  # the share of a width by which two optima differ in some variable
-_PATIENCE = 12  # cycles without a gain
+_HOPEFUL, _PATIENCE = 6, 12  # cycles without a gain, for an optimum well behind and for a set
 _RUNNERS_UP, _MOST_SETS = 10, 64
 
 
@@ -57,16 +57,15 @@ class Optimum:
 
     def __init__(self, search: LocalSearch) -> None:
         self.search, self.lag = search, 0.0
-        #: The gains of the last two cycles, and the cycles since the last one that mattered.
-        self.gains, self.stale = (0.0, 1.0), 0
-        self.cycles = 0
+        #: The cycles in all, and those since the last gain that mattered.
+        self.cycles, self.stale = 0, 0
 
     def polish(self, leaps: int = 1) -> bool:
         """Make a cycle, with more leaps the longer it is stuck. Tell if the support has changed."""
         used = self.search.used
-        self.gains = self.gains[1], self.search.cycle(max(leaps, 2 ** min(self.stale, 5)))
+        gain = self.search.cycle(max(leaps, 2 ** min(self.stale, 5)))
         changed = not np.array_equal(used, self.search.used)
-        self.stale = 0 if changed or self.gains[1] > 1e-7 + 0.01 * self.lag else self.stale + 1
+        self.stale = 0 if changed or gain > 1e-7 + 0.01 * self.lag else self.stale + 1
         self.cycles += 1
         return changed
 
@@ -176,7 +175,7 @@ class Restarts:
         # Of those that tie the earlier comes first, so that a set keeps its search.
         for row in np.argsort(np.where(lags < TIE / 100, 0, lags), kind="stable"):
             optimum = optima[row]
-            optimum.lag, hope = float(lags[row]), min(3 * sum(optimum.gains), 10 * TOLERANCE)
+            optimum.lag, hope = float(lags[row]), 10 * TOLERANCE * (optimum.stale < _HOPEFUL)
             if (np.abs(shares[kept & alike[row]] - shares[row]).max(axis=1) < _APART).any():
                 continue
             kept[row], distinct[row] = True, lags[row] <= TIE or not alike[row, distinct].any()
