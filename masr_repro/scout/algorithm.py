@@ -215,34 +215,36 @@ class _Search:
         search.settle()
 
     def _continue(self) -> None:
+        """Go on along a set, and note whether that took more than a straight line."""
+        tracing = self._evaluate.aim.variables.stream.number() < _TRACING
+        self._bending += 0.25 * ((self._trace() if tracing else self._slide()) - self._bending)
+
+    def _slide(self) -> bool:
         """Move a set's optimum or any member along the front, and bring it back onto its set."""
         variables, sets = self._evaluate.aim.variables, self._restarts.sets
-        lot, which, tracing = variables.numbers(3)
-        if tracing < _TRACING:
-            self._trace()
-            return
+        lot, which = variables.numbers(2)
         x = sets[int(which * len(sets))].search.x
         if lot < 0.6 and (placing := variables.placing(x)).any():
-            start = self._evaluate(np.where(placing, variables.sample(np.ones(1)), x))
-        else:
-            start = self._variation.slid()
-        self._bending += 0.2 * (self._settle(start) - self._bending)
+            return self._settle(self._evaluate(np.where(placing, variables.sample(np.ones(1)), x)))
+        return self._settle(self._variation.slid())
 
-    def _trace(self) -> None:
-        """Follow a set beyond a loose end, by predictor and corrector, as far as it goes."""
-        variables, (least, most) = self._evaluate.aim.variables, _STRIDES
+    def _trace(self) -> bool:
+        """Follow a set beyond a loose end, by predictor and corrector, and tell whether it bent."""
+        variables, (least, most), bent = self._evaluate.aim.variables, _STRIDES, False
         last, x = self._variation.loose_end()
         for _ in range(10):
             if not (length := np.abs((x - last) / variables.width).max()):
-                return
+                break
             step = (x - last) * min(most, max(2 * length, least)) / length
             start = self._evaluate(np.where(x == variables.off, x, x + step)[None])
             search = self._search(self._evaluate.aim, start, 0.003)
             search.settle(3)
             joined = self._archive.note_refined(start.decs[0], search.x)
             if not joined or np.abs((search.x - x) / variables.width).max() < least / 2:
-                return
+                break
+            bent |= np.abs((search.x - start.decs[0]) / variables.width).max() > _BEND
             last, x = x, search.x
+        return bent
 
     def _complete_ends(self) -> None:
         """Try each set at the ends of the front, where a poor solution is hard to dominate."""
