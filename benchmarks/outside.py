@@ -304,6 +304,8 @@ def outside() -> Rows:
     for problem in (*plan.TUNING, *plan.HELD_OUT):
         for name in _RIVALS:
             complete(store, problem, name, _FIRST_RUNS)
-        for name in (plan.SCOUT, *plan.rivals_by_rank(store, problem)[:_LEADERS]):
-            complete(store, problem, name, plan.RUNS)
+        complete(store, problem, plan.SCOUT, plan.RUNS)
+        for _ in _RIVALS:  # with more runs, a leader may fall behind another
+            for name in plan.rivals_by_rank(store, problem)[:_LEADERS]:
+                complete(store, problem, name, plan.RUNS)
         yield [problem, plan.rivals_by_rank(store, problem)[0]]

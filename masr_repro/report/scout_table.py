@@ -84,8 +84,7 @@ def _outside(runs: Runs) -> list[Block]:
             own, best = scores[plan.SCOUT], scores[rivals[0]]
             ratios.append(_ratio(metric, median(own), median(best)))
             shown = [f"{median(each):.4g} ({len(each)})" for each in (own, best)]
-            testable = statistics.can_differ(len(own), len(best))
-            test = statistics.sign("hv" if metric == "hv" else "igd", own, best) if testable else ""
+            test = _rank_sign("hv" if metric == "hv" else "igd", own, best)
             score = "gap" if metric == plan.GAP else metric.upper()
             rows.append([problem, score, shown[0], rivals[0], shown[1], f"{ratios[-1]:.2f}", test])
         near, far = sum(r <= 1.1 for r in ratios), sum(r > 2 for r in ratios)
@@ -103,6 +102,15 @@ def _outside(runs: Runs) -> list[Block]:
         "it met the held-out problems."
     )
     return ["## Outside problems", headline, *blocks]
+
+
+def _rank_sign(metric: str, own: list[float], rival: list[float]) -> str:
+    """Return the test's sign by the ranks. One stray run can turn a mean against the median."""
+    if not statistics.can_differ(len(own), len(rival)):
+        return ""
+    if statistics.rank_sum_p(own, rival) >= statistics.LEVEL:
+        return "="
+    return "+" if statistics.effect_size(metric, own, rival) > 0.5 else "-"
 
 
 def _ratio(metric: str, own: float, rival: float) -> float:
