@@ -144,3 +144,12 @@ def test_the_page_shows_whatever_runs_there_are(tmp_path):
     assert "| OSY | HV | 0.2 (1) | MSKEA | 0.5 (1) | 2.50 |" in page
     assert "on 0 of 1 problems, and more than twice as far behind on 1." in page
     assert page.count("no runs") > 50
+
+
+def test_one_stray_run_does_not_turn_the_sign(tmp_path):
+    for name, scores in {"Scout": [0.1] * 9 + [50.0], "MSKEA": [0.2] * 10}.items():
+        setup = Cell.of(name, Instance("MMF3", 2, 0, 100, 10_000)).setup
+        rows = [Row(setup, seed, 1, {"igdx": score}) for seed, score in enumerate(scores, 1)]
+        Store(tmp_path / plan.PART).extend(rows)
+    page = scout_page(Store(tmp_path), Store(tmp_path / plan.PART))
+    assert "| MMF3 | IGDX | 0.1 (10) | MSKEA | 0.2 (10) | 0.50 | + |" in page
