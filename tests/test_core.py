@@ -1,5 +1,8 @@
 """The core against plain definitions, on generated inputs."""
 
+import math
+import platform
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -13,7 +16,9 @@ from masr_repro.core.blas import one_thread
 from masr_repro.core.crowding import crowding_distance, wide_crowding_distance
 from masr_repro.core.errors import FAILED
 from masr_repro.core.neighbours import kth_distance, nearest_among
+from masr_repro.core.roots import ROOT, roots
 from masr_repro.core.run import Run
+from masr_repro.core.sines import unsigned_sines
 from masr_repro.core.sorting import constrained_fronts, front_numbers, row_order, sort_by
 from masr_repro.core.stream import Stream, draw_at
 from masr_repro.core.truncation import truncate
@@ -114,11 +119,31 @@ def test_integers_round_half_away_from_zero():
     assert space.repair(halves).tolist() == [[1, 3, -3, 0, 9]]
 
 
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="only glibc's pow has a known error")
+@pytest.mark.parametrize("power", [ROOT, -ROOT])
+def test_roots_are_those_of_pow_to_the_last_bit(power):
+    numbers = np.random.default_rng(1).random(100_000)
+    bases = np.concatenate([numbers, 2.0 ** (-52 * numbers), [1.0, 0.5, 2.0**-21, 2.0**-52, 0.0]])
+    results = np.empty(len(bases))
+    roots(bases, np.full(len(bases), power), results, len(bases))
+    assert results[:-1].tolist() == [math.pow(base, power) for base in bases[:-1]]
+    assert results[-1] == (0 if power > 0 else np.inf)
+
+
 def test_a_chance_is_compared_with_all_53_bits_of_a_number():
     numbers = Stream(3).rand(5000, 1)
     close = [np.nextafter(numbers[77, 0], towards) for towards in (0, numbers[77, 0], 1)]
     for chance in (*close, 0.0, 0.5, 1.0, 1.5):
         assert np.array_equal(Stream(3).below(chance, 5000, 1), numbers < chance)
+
+
+def test_sines_are_those_of_sin_to_the_last_bit():
+    numbers = np.random.default_rng(1).random(100_001)
+    near_zeros = np.round(12 * numbers) * np.pi + 2.0 ** (-60 * numbers[::-1])
+    angles = np.concatenate([80 * numbers - 40, near_zeros, 10 ** (600 * numbers - 300), [0.0]])
+    results = np.empty(len(angles))
+    unsigned_sines(angles, 0, len(angles), 0.0, 1.0, results)
+    assert results.tolist() == [abs(math.sin(angle)) for angle in angles]
 
 
 @given(st.lists(st.sampled_from([-np.inf, -1.0, -0.0, 0.0, 0.5, np.inf]), min_size=1, max_size=150))

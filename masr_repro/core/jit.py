@@ -32,13 +32,13 @@ from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_INTERPRETED = getattr(numba.config, "DISABLE_JIT", False)
+INTERPRETED = getattr(numba.config, "DISABLE_JIT", False)
 _IMPORT = re.compile(rb"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def kernel(function: Function, *, inline: bool = False) -> Function:
     """Compile `function` on first use, and keep the machine code in the user's cache."""
-    if _INTERPRETED:
+    if INTERPRETED:
         return np.errstate(all="ignore")(function)  # compiled code gives no warnings either
     options: dict[str, Any] = {"error_model": "numpy", "forceinline": inline}
     folder = _cache_root() / _stamp(Path(function.__code__.co_filename))
@@ -64,9 +64,16 @@ def compiled_as(instructions: Callable[..., Any]) -> Callable[[Function], Functi
     """Replace a function, for kernels, by the Numba intrinsic that `instructions` defines."""
 
     def replace(plain: Function) -> Function:
-        return plain if _INTERPRETED else cast(Function, intrinsic(instructions))
+        return plain if INTERPRETED else cast(Function, intrinsic(instructions))
 
     return replace
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def fma(_context: Any, _a: Any, _b: Any, _c: Any) -> Any:
+    """Return a * b + c, rounded once. Only compiled code can call it."""
+    real = numba.float64
+    return real(real, real, real), lambda _c, builder, _s, args: builder.fma(*args)
 
 
 def seconds_compiling() -> float:

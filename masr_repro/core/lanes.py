@@ -1,7 +1,7 @@
-"""Eight numbers as one value, for two kernels whose loops the compiler vectorises poorly.
+"""Eight numbers as one value, for three kernels whose loops the compiler vectorises poorly.
 
-They are the swarm's estimate of gaps and the linear SVM. With plain loops, each takes about 1.5
-times as long. Use plain loops anywhere else.
+They are the swarm's estimate of gaps, the linear SVM, and the sorting of short runs. With plain
+loops, the algorithms that lean on them slow by over a tenth. Use plain loops anywhere else.
 
 Lanes behave as NumPy arrays of eight doubles, or of eight 32-bit whole numbers that wrap around,
 and without the compiler that is what they are. Each function's body defines it. In a kernel, the

@@ -3,25 +3,20 @@
 import numpy as np
 
 from .arrays import Floats, Ints
+from .bits import ones
 from .errors import FAILED
-from .jit import kernel
+from .jit import inlined_kernel, kernel
+from .lanes import Lanes, as_bits, load_up_to
 
-_RUN = 16  # indices that are sorted by insertion, before any merging
-_ONE = np.uint64(1)  # unsigned indices spare Numba its test for negative ones
+_RUN = 32  # indices that are sorted at once, before any merging
 
 
 @kernel
 def sort_by(keys: Floats, order: Ints, spare: Ints) -> None:
     """Sort the indices in `order` by their keys, stably. `spare` is scratch space."""
     size = len(order)
-    ranked = spare.view(np.float64)
-    for i in range(size):
-        index, slot, first = order[i], np.uint64(i), np.uint64(i - i % _RUN)
-        key = keys[index]
-        while slot > first and key < ranked[slot - _ONE]:
-            order[slot], ranked[slot] = order[slot - _ONE], ranked[slot - _ONE]
-            slot -= _ONE
-        order[slot], ranked[slot] = index, key
+    for start in range(0, size, _RUN):
+        _sort_run(keys, order, start, min(_RUN, size - start), spare)
     width = _RUN
     while width < size:
         for start in range(0, size - width, 2 * width):
@@ -30,16 +25,44 @@ def sort_by(keys: Floats, order: Ints, spare: Ints) -> None:
                 continue
             for i in range(width):
                 spare[i] = order[start + i]
-            left, right, place = 0, middle, start
+            left, right, slot = 0, middle, start
             while left < width and right < end:
                 from_right = keys[order[right]] < keys[spare[left]]
-                order[place] = order[right] if from_right else spare[left]
+                order[slot] = order[right] if from_right else spare[left]
                 right += from_right
                 left += 1 - from_right
-                place += 1
+                slot += 1
             for i in range(width - left):
-                order[place + i] = spare[left + i]
+                order[slot + i] = spare[left + i]
         width *= 2
+
+
+@inlined_kernel
+def _sort_run(keys: Floats, order: Ints, start: int, size: int, spare: Ints) -> None:
+    """Sort up to 32 indices by counting each one's predecessors, which takes no branch."""
+    values, ordered = spare.view(np.float64), True
+    for i in range(size):
+        key = keys[order[start + i]]
+        values[i] = key if key < np.inf else np.inf
+        ordered &= values[i] >= values[max(i - 1, 0)]
+    if ordered:
+        return
+    a, b = load_up_to(values, 0, size), load_up_to(values, 8, size)
+    c, d = load_up_to(values, 16, size), load_up_to(values, 24, size)
+    for i in range(size):
+        key = keys[order[start + i]]
+        key = key if key < np.inf else np.inf
+        less = _joined(a < key, b < key, c < key, d < key)
+        equal = _joined(a == key, b == key, c == key, d == key)
+        spare[ones(less | equal & np.uint64((1 << i) - 1))] = order[start + i]
+    for i in range(size):
+        order[start + i] = spare[i]
+
+
+@inlined_kernel
+def _joined(a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> Lanes:
+    u64 = np.uint64
+    return as_bits(a) | as_bits(b) << u64(8) | as_bits(c) << u64(16) | as_bits(d) << u64(24)
 
 
 @kernel

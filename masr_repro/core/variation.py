@@ -9,6 +9,7 @@ import numpy as np
 from .arrays import Bools, Floats, Ints, Words
 from .bits import holds, list_ones
 from .jit import kernel
+from .roots import ROOT, roots
 from .space import Space
 from .stream import Stream, draw_at, draw_below, draw_many, draw_sites, skip
 
@@ -154,7 +155,7 @@ def _breed(
         if 0 <= child < size:
             slots[child] = slot
     wanted, crossed = np.arange(dim), np.empty(dim + 1, np.uint64)
-    draws, signs, betas = np.empty(dim), np.empty(dim), np.empty(dim)
+    bases, powers, signs, betas = np.empty(dim), np.empty(dim), np.empty(dim), np.empty(dim)
     for pair in range(pairs):
         if slots[pair] < 0:
             continue
@@ -167,11 +168,10 @@ def _breed(
             crossed[np.uint64(count)] = j
             count += (a[j] != b[j]) > uncrossed[first + j * step]
         for k in range(count):
-            draws[k] = spreads[first + crossed[k] * step]
+            u = spreads[first + crossed[k] * step]
+            bases[k], powers[k] = min(2 * u, 2 - 2 * u), np.copysign(ROOT, 0.5 - u)
             signs[k] = 2 * positive[first + crossed[k] * step] - 1
-        for k in range(count):
-            u = draws[k]
-            betas[k] = signs[k] * min(2 * u, 2 - 2 * u) ** np.copysign(1 / _POWER, 0.5 - u)
+        roots(bases, powers, betas, count)
         for child in range(pair, size, pairs):  # twins lie on either side, and share the roots
             row, side = target[slots[child]], 1.0 if child == pair else -1.0
             if len(masks):
@@ -183,7 +183,7 @@ def _breed(
                     row[k] = _blend(a[k], b[k], side, lower[k], upper[k])
             for k in range(count):
                 j = crossed[k]
-                row[j] = _blend(a[j], b[j], side * betas[k], lower[j], upper[j])
+                row[j] = _blend(a[j], b[j], side * signs[k] * betas[k], lower[j], upper[j])
     _mutate_sites(target, slots, masks, lower, upper, sites, numbers)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints, Words
 from ..core.jit import kernel
+from ..core.roots import ROOT, roots
 from ..core.stream import draw_at, draw_many, draw_sites
 
 
@@ -40,7 +41,8 @@ def mutate_one_quarter(
     """
     size, dim = children.shape
     quarters, numbers = draw_many(state, size), draw_many(state, size)
-    chosen, bases = np.empty(dim + 1, np.int64), np.empty(dim)
+    chosen, bases, results = np.empty(dim + 1, np.int64), np.empty(dim), np.empty(dim)
+    powers = np.full(dim, ROOT)
     for i, child in enumerate(children):
         quarter, u = int(4 * quarters[i]), numbers[i]
         start = quarter * (dim // 4)
@@ -50,10 +52,11 @@ def mutate_one_quarter(
         for k in range(stop - start):
             j = chosen[k]
             bases[k] = _radicand(child[j], u, lower[j], upper[j], 21.0)
+        roots(bases, powers, results, stop - start)
         for k in range(stop - start):
-            j, root = chosen[k], bases[k] ** (1 / 21)
+            j = chosen[k]
             if upper[j] > lower[j]:
-                child[j] += (upper[j] - lower[j]) * (root - 1 if u <= 0.5 else 1 - root)
+                child[j] += (upper[j] - lower[j]) * (results[k] - 1 if u <= 0.5 else 1 - results[k])
 
 
 @kernel

@@ -14,6 +14,7 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.errors import InputError, whole_number
 from ..core.jit import inlined_kernel, kernel
+from ..core.sines import unsigned_sines
 from ..memory import require_memory
 from .lattices import CONCAVE, CONVEX, LINEAR, REFERENCE_POINTS, grid_points, sample_front
 from .pareto_set import ParetoSet
@@ -165,9 +166,7 @@ def _effort(dim: int, sets: int) -> tuple[int, int]:
 def _price(kind: int, values: Floats, start: int, end: int, centre: float, costs: Floats) -> None:
     """Set `costs[start:end]` to one of the five landscapes at `values - centre`."""
     if kind in (2, 4, 5):
-        rate = (6 if kind == 5 else 2) * math.pi
-        for k in range(np.uint64(start), np.uint64(end)):
-            costs[k] = math.sin(rate * (values[k] - centre))
+        unsigned_sines(values, start, end, centre, (6 if kind == 5 else 2) * math.pi, costs)
     for k in range(np.uint64(start), np.uint64(end)):
         x = values[k] - centre
         square, wave = x * x, costs[k]
