@@ -23,14 +23,7 @@ from .variation import Variation
 
 _SAMPLE = 24  # solutions at the start, from every variable off to every variable in use
 #: The least share of the budget of each kind of search, and the share that goes by credit.
-FLOORS = {
-    "explore": 0.1,
-    "polish": 0.05,
-    "breed": 0.2,
-    "refine": 0.06,
-    "extend": 0.02,
-    "continue": 0.07,
-}
+FLOORS = {"explore": 0.1, "polish": 0.05, "breed": 0.25, "refine": 0.06, "continue": 0.07}
 _EARNED = 0.6
 _HOPE = 0.0003  # the credit an evaluation that looking for something new is taken to earn
 _BONUS = 0.7  # the unit of the further share for a kind of search that is needed now
@@ -145,7 +138,6 @@ class _Search:
             "polish": restarts.polish,
             "breed": self._variation.generation,
             "refine": self._refine,
-            "extend": self._extend,
             "continue": self._continue,
         }
         names = list(FLOORS)
@@ -187,7 +179,7 @@ class _Search:
         if kind == "continue":
             return 2 * _BONUS * self._bending
         if kind == "explore":
-            return float(_BONUS * 0.5 ** (restarts.failures / len(restarts.sets)))
+            return float(_BONUS * 0.7 ** (restarts.failures / len(restarts.sets)))
         return _BONUS / 2 if kind == "polish" and restarts.unfinished else 0.0
 
     def _refine(self) -> None:
@@ -199,25 +191,15 @@ class _Search:
 
     def _settle(self, start: Population) -> bool:
         """Descend in every objective, and tell whether that led far, to a new member."""
-        search = self._search(self._evaluate.aim, start, 0.01)
+        search = self._search(start, 0.01)
         search.settle()
         move = np.abs(search.x - start.decs[0]) / search.aim.variables.width
         return self._archive.note_refined(start.decs[0], search.x) and move.max() > _BEND
 
-    def _extend(self) -> None:
-        """Descend towards some place on the front, or beyond its ends, from the best for it."""
-        aim, front = self._evaluate.aim, self._archive.solutions(self._archive.front.rows)
-        place, reach, *offsets = aim.variables.numbers(2 + front.objs.shape[1])
-        near = aim.scale.objs(front.objs)[int(place * len(front))]
-        aim = aim._replace(anchor=near + 3 * reach**2 * (np.array(offsets) - 0.5))
-        search = self._search(aim, aim.best(front), 0.03)
-        search.cycle()
-        search.settle()
-
     def _continue(self) -> None:
         """Go on along a set, and note whether that took more than a straight line."""
         tracing = self._evaluate.aim.variables.stream.number() < _TRACING
-        self._bending += 0.25 * ((self._trace() if tracing else self._slide()) - self._bending)
+        self._bending += 0.15 * ((self._trace() if tracing else self._slide()) - self._bending)
 
     def _slide(self) -> bool:
         """Move a set's optimum or any member along the front, and bring it back onto its set."""
@@ -237,7 +219,7 @@ class _Search:
                 break
             step = (x - last) * min(most, max(2 * length, least)) / length
             start = self._evaluate(np.where(x == variables.off, x, x + step)[None])
-            search = self._search(self._evaluate.aim, start, 0.003)
+            search = self._search(start, 0.003)
             search.settle(3)
             joined = self._archive.note_refined(start.decs[0], search.x)
             if not joined or np.abs((search.x - x) / variables.width).max() < least / 2:
@@ -253,8 +235,8 @@ class _Search:
         for x in front.decs[front.objs.argmin(axis=0)]:
             self._evaluate(np.where(self._evaluate.aim.variables.trading, x, optima))
 
-    def _search(self, aim: Aim, start: Population, step: float) -> LocalSearch:
-        search = LocalSearch(self._evaluate, aim, start, step)
+    def _search(self, start: Population, step: float) -> LocalSearch:
+        search = LocalSearch(self._evaluate, self._evaluate.aim, start, step)
         search.model.couplings = self._restarts.nearest(start.decs[0]).model.couplings
-        search.free = search.free & ~(aim.variables.placing(search.x) & (aim.anchor is None))
+        search.free = search.free & ~search.aim.variables.placing(search.x)
         return search

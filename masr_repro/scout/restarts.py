@@ -82,7 +82,7 @@ class Restarts:
 
     def __init__(self, evaluate: Evaluator, budget: int) -> None:
         self._evaluate, aim = evaluate, evaluate.aim
-        self._centre = aim._replace(anchor=np.zeros(len(aim.scale.low)))
+        self._centre = aim._replace(centred=True)
         #: The greatest density of a start. Each variable in use costs evaluations to get rid of.
         self._densest = max(8, budget // 100) / aim.variables.dim
         start = self._centre.best(evaluate.archive.solutions(evaluate.archive.front.rows))

@@ -89,22 +89,22 @@ class Scores(NamedTuple):
 
 
 class Aim(NamedTuple):
-    """One place on the front to head for or, with no `anchor`, every objective at once.
+    """What a local search lowers: every objective at once or, if `centred`, their soft maximum.
 
-    The place is where the diagonal through the anchor meets the front. With a `penalty`, the
-    constraints are soft: breaking them adds to the one criterion.
+    That leads to the front's centre. With a `penalty`, the constraints are soft: breaking them adds
+    to the one criterion.
     """
 
     variables: Variables
     scale: Scale
-    anchor: Floats | None = None
+    centred: bool = False
     penalty: float = 0.0
 
     def scores(self, solutions: Population) -> Scores:
         """Judge solutions."""
         criteria, cons = self.scale.objs(solutions.objs), self.scale.cons(solutions.cons)
-        if self.anchor is not None:
-            criteria = _soft_maximum(criteria, self.anchor)
+        if self.centred:
+            criteria = _soft_maximum(criteria)
         if self.penalty and cons.size:
             excess = (np.maximum(cons, 0) ** 2).sum(axis=1, keepdims=True)
             criteria, cons = criteria + self.penalty * excess, cons[:, :0].copy()
@@ -141,16 +141,16 @@ def _scaled(values: Floats, low: Floats, extent: Floats) -> Floats:
 
 
 @kernel
-def _soft_maximum(objs: Floats, anchor: Floats) -> Floats:
+def _soft_maximum(objs: Floats) -> Floats:
     """Smooth, rising in every objective, and able to reach the concave parts of a front."""
     joined = np.empty((len(objs), 1))
     for i in range(len(objs)):
         top, mean, total = -np.inf, 0.0, 0.0
-        for m in range(len(anchor)):
-            top = max(top, objs[i, m] - anchor[m])
-            mean += objs[i, m] / len(anchor)
-        for m in range(len(anchor)):
-            total += np.exp((objs[i, m] - anchor[m] - top) / _SOFTNESS)
+        for m in range(objs.shape[1]):
+            top = max(top, objs[i, m])
+            mean += objs[i, m] / objs.shape[1]
+        for m in range(objs.shape[1]):
+            total += np.exp((objs[i, m] - top) / _SOFTNESS)
         joined[i, 0] = 0.95 * (top + _SOFTNESS * np.log(total)) + 0.05 * mean
     return joined
 
