@@ -40,7 +40,7 @@ TUNING = (
     *("ZDT6", "DTLZ4", "WFG7", "OSY", "Car side", "CTP2", "Schwefel", "G9", "Mixed G1"),
     *("Clutch", "Two knapsacks", "Next release", "Portfolio", "Noisy Himmelblau", "Noisy DTLZ2"),
 )
-#: Scout first met these once its design was frozen.
+#: No choice in Scout's design may rest on these.
 HELD_OUT = (
     *("ZDT2", "ZDT4", "DTLZ1", "DTLZ7", "WFG2", "WFG9", "Kursawe", "SYM-PART", "Rotated SYM-PART"),
     *("SRN", "Truss", "MW7", "CTP7", "G2", "G6", "G10", "Cantilever", "Mixed G4", "Mixed ZDT4"),

@@ -98,8 +98,8 @@ def _outside(runs: Runs) -> list[Block]:
         "is the distance above the least known value. Noisy problems are scored by their true "
         "values. A ratio below 1 favours Scout. HV varies little, so 10% is an easy margin there: "
         "see the rank-sum test at 0.05, in which + is better, - is worse, and = is no clear "
-        "difference; it is left out where runs are too few. Scout's design was frozen before "
-        "it met the held-out problems."
+        "difference; it is left out where runs are too few. No choice in Scout rests on the "
+        "held-out problems."
     )
     return ["## Outside problems", headline, *blocks]
 
