@@ -45,12 +45,20 @@ def _switches() -> dict[str, tuple[Switch, str, int]]:
         "Continuation": (_without_kind("continue"), "Bent", 30_000),
         "Tracing": (patch.object(algorithm, "_TRACING", 0), "MMF3", 10_000),
         "Newton steps": (no_advice, "G7", 10_000),
-        "Couplings": (patch.object(newton, "_MOST_PAIRS", 0), "Rosenbrock", 10_000),
+        "Mixed derivatives": (patch.object(newton, "_MOST_PAIRS", 0), "Rosenbrock", 10_000),
         "Probing unused variables": (patch.object(LocalSearch, "_probe"), "Coupled", 20_000),
         "Filling gaps": (patch.object(variation.Variation, "fill", lambda _: 0), "Units", 100_000),
         "Choosing medoids": (patch.object(selection, "_swap"), "SMOP1", 20_000),
-        "Repeats": (patch.object(evaluation.Evaluator, "watch_noise"), "Noisy sphere", 10_000),
-        "Reviews": (patch.object(evaluation, "_TIDE", 10**9), "Noisy sphere", 10_000),
+        "Repeats under noise": (
+            patch.object(evaluation.Evaluator, "watch_noise"),
+            "Noisy sphere",
+            10_000,
+        ),
+        "Evaluating a noisy front again": (
+            patch.object(evaluation, "_TIDE", 10**9),
+            "Noisy sphere",
+            10_000,
+        ),
     }
 
 
