@@ -64,8 +64,7 @@ def _switches() -> dict[str, tuple[Switch, str, int]]:
 
 def _score(name: str, evaluations: int) -> str:
     each = replace(case(name), evaluations=evaluations)
-    worst = 0.0 if each.metric == "hv" else np.inf  # where nothing was feasible
-    scores = [each.scores(each.run(mr.Scout(), seed)).get(each.metric, worst) for seed in _SEEDS]
+    scores = [each.scores(each.run(mr.Scout(), seed))[each.metric] for seed in _SEEDS]
     return f"{np.mean(scores):.3g} ± {np.std(scores, ddof=1) / np.sqrt(len(scores)):.1g}"
 
 

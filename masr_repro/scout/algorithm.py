@@ -92,7 +92,7 @@ class _Search:
 
     def __init__(self, run: Run, evaluate: Evaluator) -> None:
         self._run, self._evaluate, self._archive = run, evaluate, evaluate.archive
-        self._bending = 0.5  # how often, of late, a member that slid had left its set
+        self._bending = 0.5  # how often, of late, going on along a set took more than a line
         self._restarts = Restarts(evaluate, run.max_evaluations)
         self._variation = Variation(evaluate, min(max(run.max_evaluations // 200, 20), 200))
 
@@ -193,8 +193,8 @@ class _Search:
         """Descend in every objective, and tell whether that led far, to a new member."""
         search = self._search(start, 0.01)
         search.settle()
-        move = np.abs(search.x - start.decs[0]) / search.aim.variables.width
-        return self._archive.note_refined(start.decs[0], search.x) and move.max() > _BEND
+        joined = self._archive.note_refined(start.decs[0], search.x)
+        return joined and self._stride(start.decs[0], search.x) > _BEND
 
     def _continue(self) -> None:
         """Go on along a set, and note whether that took more than a straight line."""
@@ -215,18 +215,22 @@ class _Search:
         variables, (least, most), bent = self._evaluate.aim.variables, _STRIDES, False
         last, x = self._variation.loose_end()
         for _ in range(10):
-            if not (length := np.abs((x - last) / variables.width).max()):
+            if not (length := self._stride(last, x)):
                 break
             step = (x - last) * min(most, max(2 * length, least)) / length
             start = self._evaluate(np.where(x == variables.off, x, x + step)[None])
             search = self._search(start, 0.003)
             search.settle(3)
             joined = self._archive.note_refined(start.decs[0], search.x)
-            if not joined or np.abs((search.x - x) / variables.width).max() < least / 2:
+            if not joined or self._stride(x, search.x) < least / 2:
                 break
-            bent |= np.abs((search.x - start.decs[0]) / variables.width).max() > _BEND
+            bent |= self._stride(start.decs[0], search.x) > _BEND
             last, x = x, search.x
         return bent
+
+    def _stride(self, start: Floats, end: Floats) -> float:
+        """Return the largest move of any variable, as a share of its width."""
+        return float((np.abs(end - start) / self._evaluate.aim.variables.width).max())
 
     def _complete_ends(self) -> None:
         """Try each set at the ends of the front, where a poor solution is hard to dominate."""
