@@ -17,8 +17,11 @@ _LONG = 60  # seconds left, of which a log should tell at once
 class Advance(Protocol):
     """Takes how much is done."""
 
-    def __call__(self, done: float, recalled: bool = False) -> None:
-        """With `recalled`, that much was done earlier, and says nothing of the pace."""
+    def __call__(self, done: float, recalled: bool = False, under_way: float = 0) -> None:
+        """With `recalled`, that much says nothing of the pace, as if it had been done earlier.
+
+        No time left is told until as much has been done as is `under_way`: begun, but not counted.
+        """
 
 
 class _Pace:
@@ -26,16 +29,19 @@ class _Pace:
 
     def __init__(self, total: float) -> None:
         self._total, self._before, self._start = total, 0.0, self._clock()
+        self._settled = False
 
-    def seconds_left(self, done: float, recalled: bool) -> float | None:
+    def seconds_left(self, done: float, recalled: bool, under_way: float) -> float | None:
         if recalled:
-            self._before, self._start = done, self._clock()
+            self._before, self._start, self._settled = done, self._clock(), False
         if done >= self._total:
             return 0
         spent = self._clock() - self._start
-        if done <= self._before or spent < _SECONDS_TO_SETTLE:
+        timed = done - self._before
+        self._settled |= timed >= under_way and timed > 0
+        if not self._settled or timed <= 0 or spent < _SECONDS_TO_SETTLE:
             return None
-        return spent * (self._total - done) / (done - self._before)
+        return spent * (self._total - done) / timed
 
     @staticmethod
     def _clock() -> float:
@@ -53,9 +59,9 @@ def progress_bar(title: str, total: float) -> Iterator[Advance]:
     """Yield a function that takes how much of `total` is done."""
     pace, last_line, told = _Pace(total), time.monotonic(), False
 
-    def print_line(done: float, recalled: bool = False) -> None:
+    def print_line(done: float, recalled: bool = False, under_way: float = 0) -> None:
         nonlocal last_line, told
-        left = pace.seconds_left(done, recalled)
+        left = pace.seconds_left(done, recalled, under_way)
         news = not told and left is not None and left > _LONG
         if news or time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
             last_line, told = time.monotonic(), left is not None
@@ -71,6 +77,6 @@ def progress_bar(title: str, total: float) -> Iterator[Advance]:
     console = Console(stderr=True)
     with Progress(*columns, "{task.fields[left]}", console=console, redirect_stdout=False) as bar:
         task = bar.add_task(title, total=total, left=_in_words(None))
-        yield lambda done, recalled=False: bar.update(
-            task, completed=done, left=_in_words(pace.seconds_left(done, recalled))
+        yield lambda done, recalled=False, under_way=0: bar.update(
+            task, completed=done, left=_in_words(pace.seconds_left(done, recalled, under_way))
         )

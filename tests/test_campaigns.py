@@ -209,10 +209,13 @@ def test_the_campaign_says_what_is_missing_and_fills_each_part(cli, tmp_path, mo
     assert sorted(Store(tmp_path / "s" / "studies").runs(cell.setup)) == [3]
 
 
-def test_the_plan_has_every_first_run_first_and_each_cells_seeds_in_order():
-    seeds = defaultdict(list)
-    for job in (jobs := plan.planned_jobs()):
-        seeds[job.cell].append(job.seed)
-    assert {job.seed for job in jobs[: len(seeds)]} == {1}
-    assert all(each == list(range(1, len(each) + 1)) for each in seeds.values())
-    assert len(seeds[paper_cell("MASR-MMEA", Instance.of("SMMOP1", 500))]) == 30
+def test_the_plan_gives_every_cell_one_run_then_ten_and_keeps_its_seeds_in_order():
+    seeds, runs = defaultdict(list), []
+    parts = {job: part for _, part, jobs in plan.campaign_parts() for job in jobs}
+    for job in plan.most_useful_first(parts):
+        seeds[parts[job], job.cell.setup].append(job.seed)
+        runs.append(len(seeds[parts[job], job.cell.setup]))
+    stages = [(run > 1, run > 10) for run in runs]
+    assert stages == sorted(stages)
+    assert all(each == sorted(each) for each in seeds.values())
+    assert len(seeds["", paper_cell("MASR-MMEA", Instance.of("SMMOP1", 500)).setup]) == 30

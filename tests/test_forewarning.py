@@ -9,6 +9,9 @@ from own_problems import Counted, problem_of, two
 
 import masr_repro as mr
 from masr_repro import memory, progress
+from masr_repro.experiments import runner
+from masr_repro.experiments.jobs import Cell, Job
+from masr_repro.experiments.paper import Instance
 from masr_repro.optimize import prepare, search
 
 GIB = 2**30
@@ -76,6 +79,33 @@ def test_with_workers_the_time_left_comes_from_a_whole_batch(clock, capsys):
     with ThreadPoolExecutor(2) as pool:
         mr.minimize(problem_of(slow_to_start), progress=True, workers=pool, **options)
     assert "3%, 0:10:00 left" in capsys.readouterr().err
+
+
+def test_a_campaigns_time_left_leaves_out_the_first_runs_compiling(clock, capsys, monkeypatch):
+    class OneWorker(ThreadPoolExecutor):
+        close = ThreadPoolExecutor.shutdown
+
+        def capacity(self):
+            return 1
+
+    def work(*_):
+        clock.now += 10 if clock.now else 70
+        return "it only takes time"
+
+    monkeypatch.setattr(runner, "Workers", lambda *_: OneWorker())
+    monkeypatch.setattr(runner, "work", work)
+    cell = Cell.of("MP-MMEA", Instance("SMMOP1", 20, 4, 20, 200))
+    runner.execute([Job(cell, seed) for seed in range(1, 21)], runner.Resources())
+    lines = [line for line in capsys.readouterr().err.splitlines() if "%" in line]
+    assert lines[:2] == ["Computing 20 runs: 5%, starting", "Computing 20 runs: 10%, 0:03:00 left"]
+
+
+def test_the_time_left_waits_while_most_of_the_work_so_far_is_under_way(clock, capsys):
+    with progress.progress_bar("Runs", 640) as advance_to:
+        clock.now = 100
+        advance_to(1, under_way=63)
+        advance_to(64, under_way=64)
+    assert capsys.readouterr().err == "Runs: 0%, starting\nRuns: 10%, 0:15:00 left\n"
 
 
 def test_our_own_problems_show_it_too(clock, capsys, monkeypatch):

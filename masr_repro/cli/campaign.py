@@ -18,7 +18,7 @@ def campaign(
 ) -> None:
     """Compute the planned runs that the store lacks, the most useful first."""
     from ..experiments.ledgers import is_stored
-    from ..experiments.plan import campaign_parts
+    from ..experiments.plan import campaign_parts, most_useful_first
     from ..experiments.runner import Resources, compute_missing
 
     stores: dict[Job, Store] = {}
@@ -29,7 +29,8 @@ def campaign(
         missing[purpose] += sum(not is_stored(job, stores[job]) for job in wanted)
     for purpose, count in planned.items():
         o.tell(f"For {purpose}, {missing[purpose]:,} of {count:,} runs are missing.")
+    ordered = {job: stores[job] for job in most_useful_first(stores)}
     with o.resumable():
-        tally = compute_missing(stores, Resources(jobs, scheduler, data_dir))
+        tally = compute_missing(ordered, Resources(jobs, scheduler, data_dir))
     print(f"Computed {len(tally.computed):,} runs, kept in {store}.")
     o.exit_if_failed(tally)

@@ -32,8 +32,8 @@ from .traces import Trace
 SOURCE, PROBLEM_SOURCE = "source", "problem_source"
 _CHECKPOINTS = 25
 
-# Rough relative costs, only for starting the longest runs first and for the time left.
-_ALGORITHM_WEIGHTS = {"MASR": 2.5, "Scout": 2.5, "LMMODE": 3.0, "DN-NSGA-II": 4.0, "MO_Ring": 7.0}
+# Rough relative costs, only for the order of runs and for the time left.
+_ALGORITHM_WEIGHTS = {"MASR": 2.5, "Scout": 2.5, "LMMODE": 4.0, "DN-NSGA-II": 3.5, "MO_Ring": 9.0}
 _PROBLEM_WEIGHTS = {"IS": 12.0, "CD": 4.0}
 
 

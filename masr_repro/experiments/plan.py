@@ -1,6 +1,8 @@
 """The runs that `masr-repro campaign` fills, and their order."""
 
+from bisect import bisect_left
 from collections import Counter
+from collections.abc import Iterable
 from math import sqrt
 
 from ..registry import ALGORITHMS
@@ -9,9 +11,12 @@ from .jobs import Cell, Job, paper_cell
 from .paper import STATED, Instance
 from .published import RUNS, paper_tables, printed_cells
 from .scout import scout_jobs
+from .studies import FIRST_SEED
 
 #: The algorithms that run on Table 1's rows without a column in it.
 _BESIDE_TABLE_1 = {"MASR-MMEA-safe": 5, "AC-MMEA": 10, "MMEA-ARM": 10}
+#: Every cell gets this many runs before any gets more, so that costly cells are not left behind.
+_STAGES = (1, 10)
 
 
 def planned_runs(instance: Instance) -> int:
@@ -20,7 +25,7 @@ def planned_runs(instance: Instance) -> int:
 
 
 def campaign_parts() -> list[tuple[str, str, list[Job]]]:
-    """Return, in order, what each group of runs is for, its part of the store, and its jobs."""
+    """Return what each group of runs is for, its part of the store, and its jobs."""
     studied = (job for study in audit_studies().values() for job in study.jobs())
     distinct = {(job.cell.setup, job.seed): job for job in studied}
     return [
@@ -31,22 +36,33 @@ def campaign_parts() -> list[tuple[str, str, list[Job]]]:
 
 
 def planned_jobs() -> list[Job]:
-    """Return the plan, with the runs first that firm up the most verdicts per second.
+    """Return the runs of the paper's tables, and those that stand beside them."""
+    plan = {cell: planned_runs(cell.instance) for cell in _verdicts()}
+    plan |= {stated_swarm(cell.instance): 3 for cell in plan if cell.algorithm.name in STATED}
+    for name, runs in _BESIDE_TABLE_1.items():
+        plan |= {paper_cell(name, row): runs for row in paper_tables()["1"].instances}
+    return [Job(cell, seed) for cell, runs in plan.items() for seed in range(1, runs + 1)]
+
+
+def most_useful_first(jobs: Iterable[Job]) -> list[Job]:
+    """Order the runs of each stage by how much they firm up the verdicts per second.
 
     A run is worth the fall of its cell's standard error, for each verdict that rests on the cell.
     So the order does not depend on any result, and a cell's seeds stay in order.
     """
-    printed = [cell for cell in printed_cells() if cell.algorithm in ALGORITHMS]
-    plan: dict[Cell, tuple[int, int]] = {}  # each cell's runs and verdicts
-    for (name, row), verdicts in Counter((c.algorithm, c.instance) for c in printed).items():
-        plan[paper_cell(name, row)] = planned_runs(row), verdicts
-        if name in STATED:
-            plan[stated_swarm(row)] = 3, 1
-    for name, runs in _BESIDE_TABLE_1.items():
-        plan |= {paper_cell(name, row): (runs, 1) for row in paper_tables()["1"].instances}
-    worth = {cell: verdicts / cell.cost for cell, (_, verdicts) in plan.items()}
-    jobs = [Job(cell, seed) for cell, (runs, _) in plan.items() for seed in range(1, runs + 1)]
-    return sorted(jobs, key=lambda job: (job.seed > 1, -worth[job.cell] * _fall(job.seed)))
+    verdicts = _verdicts()
+
+    def rank(job: Job) -> tuple[int, float]:
+        run = job.seed if job.seed < FIRST_SEED else job.seed - FIRST_SEED + 1  # as in a study
+        return bisect_left(_STAGES, run), -verdicts.get(job.cell, 1) * _fall(run) / job.cell.cost
+
+    return sorted(jobs, key=rank)
+
+
+def _verdicts() -> Counter[Cell]:
+    """Return how often the paper prints each cell that we can run."""
+    printed = (cell for cell in printed_cells() if cell.algorithm in ALGORITHMS)
+    return Counter(paper_cell(cell.algorithm, cell.instance) for cell in printed)
 
 
 def _fall(run: int) -> float:

@@ -106,13 +106,16 @@ def execute(jobs: Sequence[Job], resources: Resources, ledger: Ledger | None = N
         instance = cell.instance
         problem = instance.build(resources.data_dir)
         prepare(problem, cell.algorithm, instance.pop_size, instance.max_evaluations, 1)
+    total = sum(job.cell.cost for job in jobs)
     with (
         closing(_workers(resources, len(jobs))) as workers,
-        progress_bar(f"Computing {len(jobs):,} runs", sum(j.cell.cost for j in jobs)) as advance_to,
+        progress_bar(f"Computing {len(jobs):,} runs", total) as advance_to,
     ):
         campaign = _Campaign(jobs, workers, ledger or Ledger(), resources.data_dir)
         while campaign.step():
-            advance_to(campaign.done)
+            # A worker's first run includes its compiling, so time the others if there are many.
+            untimed = campaign.ended_a_first_run and campaign.done < total / 10
+            advance_to(campaign.done, untimed, campaign.under_way())
     return campaign.tally
 
 
@@ -132,11 +135,18 @@ class _Campaign:
         self._suspects: deque[Job] = deque()
         self._running: dict[Future[Outcome], tuple[Job, bool]] = {}
         self._said_why_idle = False
+        self._first_runs = set(jobs[: workers.capacity()])
+        self.ended_a_first_run = False  # in the last step
+
+    def under_way(self) -> float:
+        """Return the cost of the jobs that are running."""
+        return sum(job.cell.cost for job, _ in self._running.values())
 
     def step(self) -> bool:
         """Start what can be started, and wait for something to end. False once all is done."""
         if not (self._waiting or self._taken or self._suspects or self._running):
             return False
+        self.ended_a_first_run = False
         self._fill()
         if self._running:
             for future in wait(self._running, timeout=5, return_when=FIRST_COMPLETED).done:
@@ -198,6 +208,7 @@ class _Campaign:
     def _end(self, job: Job) -> None:
         self._ledger.release(job)
         self.done += job.cell.cost
+        self.ended_a_first_run |= job in self._first_runs
 
 
 def _workers(resources: Resources, jobs: int) -> Workers:

@@ -104,7 +104,7 @@ def scout_jobs() -> dict[str, list[Job]]:
     for name, runs in RIVALS.items():
         cells = (Cell.of(name, each) for each in shared)
         own |= {cell: runs for cell in cells if _can_run(cell)}
-    return {"": _evenly({Cell.of(SCOUT, each): RUNS for each in papers}), PART: _evenly(own)}
+    return {"": _jobs({Cell.of(SCOUT, each): RUNS for each in papers}), PART: _jobs(own)}
 
 
 def _can_run(cell: Cell) -> bool:
@@ -112,7 +112,5 @@ def _can_run(cell: Cell) -> bool:
     return cell.algorithm.takes_binary or family is None or family.kinds == "real"
 
 
-def _evenly(runs: dict[Cell, int]) -> list[Job]:
-    """Order the runs so that all cells fill alike, the cheap ones first."""
-    jobs = [Job(cell, seed) for cell, count in runs.items() for seed in range(1, count + 1)]
-    return sorted(jobs, key=lambda job: ((job.seed - 1) / runs[job.cell], job.cell.cost))
+def _jobs(runs: dict[Cell, int]) -> list[Job]:
+    return [Job(cell, seed) for cell, count in runs.items() for seed in range(1, count + 1)]
