@@ -172,6 +172,16 @@ def test_a_figure_repeats_the_median_run(cli, tmp_path, monkeypatch, oracle):
     assert len(list((tmp_path / "results" / "figures").glob("*.png"))) == 2
 
 
+def test_a_figures_legend_names_an_algorithm_once_whatever_its_runs():
+    from masr_repro.report import figures
+
+    curve = np.array([[0, 2.0], [1000, 1.0]])
+    runs = {("A", 1): 21, ("A", 2): 20, ("B", 1): 30, ("B", 2): 30}
+    replays = {key: figures.Replay(count, curve, None, None) for key, count in runs.items()}
+    (legend,) = figures._convergence(figures.Panels(("A", "B"), (1, 2)), replays).legends
+    assert [text.get_text() for text in legend.texts][:-1] == ["A (n=20 to 21)", "B (n=30)"]
+
+
 def test_the_readmes_findings_are_the_audits():
     def findings(path):
         section = path.read_text("utf-8").split("\n## Findings")[1].split("\n## ")[0]

@@ -95,7 +95,8 @@ def _moved(axes: Any, evidence: Evidence) -> None:
         colour = {-1: _BLUE, 0: _GREY, 1: _RED}[ratio.side]
         axes.plot([x, x], [ratio.low, ratio.high], color=colour, lw=2)
         axes.plot(x, ratio.value, "o", color=colour, ms=7)
-        axes.text(x + 0.1, ratio.value, f"{ratio.value:.2f}", color=colour, va="center", size=11)
+        label = axes.text(x + 0.1, ratio.value, f"{ratio.value:.2f}", color=colour, va="center")
+        label.set(size=11, bbox={"color": "white", "pad": 1})  # it may lie on the line at 1
     usual = next(iter(TARGETS))
     axes.set_xticks(range(len(factors)), [f"{t} (usual)" if t == usual else t for t in factors])
     axes.set_yticks([0.1, 0.2, 0.5, 1, 2, 5, 10])

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from ..core.arrays import Floats, Ints
 from ..experiments.jobs import paper_cell
@@ -138,11 +139,20 @@ def _convergence(layout: Panels, replays: Replays) -> Figure:
         for k, algorithm in enumerate(layout.algorithms):
             if replay := replays.get((algorithm, number)):
                 x, y = replay.curve.T
-                (lines[f"{algorithm} (n={replay.runs})"],) = axes.plot(
-                    x / 1000, y, color=set_colour(k)
-                )
+                label = _with_runs(algorithm, layout, replays)
+                (lines[label],) = axes.plot(x / 1000, y, color=set_colour(k))
         floor = (np.pi / 3 - 1) * np.sqrt(SMMOP(number).block)
         lines["the true sets' own IGDX"] = axes.axhline(floor, color="black", ls=":", lw=1)
         axes.set(title=f"SMMOP{number}", yscale="log", xlabel="thousand evaluations", ylabel="IGDX")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("")
     figure.legend(lines.values(), lines.keys(), loc="outside lower center", ncols=4, frameon=False)
     return figure
+
+
+def _with_runs(algorithm: str, layout: Panels, replays: Replays) -> str:
+    """Return an algorithm's one entry in the legend, whose panels may differ in their runs."""
+    runs = [replay.runs for n in layout.problems if (replay := replays.get((algorithm, n)))]
+    least, most = min(runs), max(runs)
+    return f"{algorithm} (n={least})" if least == most else f"{algorithm} (n={least} to {most})"
