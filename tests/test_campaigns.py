@@ -217,5 +217,7 @@ def test_the_plan_gives_every_cell_one_run_then_ten_and_keeps_its_seeds_in_order
         runs.append(len(seeds[parts[job], job.cell.setup]))
     stages = [(run > 1, run > 10) for run in runs]
     assert stages == sorted(stages)
-    assert all(each == sorted(each) for each in seeds.values())
+    for (part, _), each in seeds.items():
+        first = each[0] if part == "studies" else 1  # a study has seeds of its own
+        assert each == list(range(first, first + len(each)))
     assert len(seeds["", paper_cell("MASR-MMEA", Instance.of("SMMOP1", 500)).setup]) == 30
