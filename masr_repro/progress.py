@@ -39,7 +39,7 @@ class _Pace:
         spent = self._clock() - self._start
         timed = done - self._before
         self._settled |= timed >= under_way and timed > 0
-        if not self._settled or timed <= 0 or spent < _SECONDS_TO_SETTLE:
+        if not self._settled or spent < _SECONDS_TO_SETTLE:
             return None
         return spent * (self._total - done) / timed
 

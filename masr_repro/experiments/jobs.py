@@ -166,6 +166,11 @@ class Job(NamedTuple):
         return row, busy * result.seconds
 
 
+def jobs_of(runs: dict[Cell, int]) -> list[Job]:
+    """Return each cell's runs, from seed 1."""
+    return [Job(cell, seed) for cell, count in runs.items() for seed in range(1, count + 1)]
+
+
 Outcome = tuple[Row, float] | str  # a row with its seconds, or why the run failed
 
 

@@ -7,7 +7,7 @@ from math import sqrt
 
 from ..registry import ALGORITHMS
 from .evidence import audit_studies, stated_swarm
-from .jobs import Cell, Job, paper_cell
+from .jobs import Cell, Job, jobs_of, paper_cell
 from .paper import STATED, Instance
 from .published import RUNS, paper_tables, printed_cells
 from .scout import scout_jobs
@@ -41,7 +41,7 @@ def planned_jobs() -> list[Job]:
     plan |= {stated_swarm(cell.instance): 3 for cell in plan if cell.algorithm.name in STATED}
     for name, runs in _BESIDE_TABLE_1.items():
         plan |= {paper_cell(name, row): runs for row in paper_tables()["1"].instances}
-    return [Job(cell, seed) for cell, runs in plan.items() for seed in range(1, runs + 1)]
+    return jobs_of(plan)
 
 
 def most_useful_first(jobs: Iterable[Job]) -> list[Job]:

@@ -8,7 +8,7 @@ from ..problems.planted import FAMILIES
 from ..problems.real_world import REAL_WORLD
 from ..problems.smmop import SMMOPS
 from .evidence import TARGETS
-from .jobs import Cell, Job
+from .jobs import Cell, Job, jobs_of
 from .paper import Instance
 from .store import Store
 
@@ -104,13 +104,9 @@ def scout_jobs() -> dict[str, list[Job]]:
     for name, runs in RIVALS.items():
         cells = (Cell.of(name, each) for each in shared)
         own |= {cell: runs for cell in cells if _can_run(cell)}
-    return {"": _jobs({Cell.of(SCOUT, each): RUNS for each in papers}), PART: _jobs(own)}
+    return {"": jobs_of({Cell.of(SCOUT, each): RUNS for each in papers}), PART: jobs_of(own)}
 
 
 def _can_run(cell: Cell) -> bool:
     family = FAMILIES.get(cell.instance.problem)
     return cell.algorithm.takes_binary or family is None or family.kinds == "real"
-
-
-def _jobs(runs: dict[Cell, int]) -> list[Job]:
-    return [Job(cell, seed) for cell, count in runs.items() for seed in range(1, count + 1)]

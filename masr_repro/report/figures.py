@@ -22,6 +22,7 @@ from ..optimize.picture import set_colour
 from ..problems.smmop import SMMOP
 from ..progress import progress_bar
 from ..workers import Workers
+from .document import span
 from .samples import RunIndex
 
 _CHECKPOINTS = 40
@@ -154,5 +155,4 @@ def _convergence(layout: Panels, replays: Replays) -> Figure:
 def _with_runs(algorithm: str, layout: Panels, replays: Replays) -> str:
     """Return an algorithm's one entry in the legend, whose panels may differ in their runs."""
     runs = [replay.runs for n in layout.problems if (replay := replays.get((algorithm, n)))]
-    least, most = min(runs), max(runs)
-    return f"{algorithm} (n={least})" if least == most else f"{algorithm} (n={least} to {most})"
+    return f"{algorithm} (n={span(runs)})"
