@@ -20,7 +20,11 @@ import masr_repro as mr
 
 HERE = Path(__file__).parent
 RELEASE = HERE / "release"
-PROGRAMS = {"program.py": "printed.txt", "program_8dc666f.py": "printed_8dc666f.txt"}
+PROGRAMS = {
+    "program.py": "printed.txt",
+    "program_8dc666f.py": "printed_8dc666f.txt",
+    "program_b732fda.py": "printed_b732fda.txt",
+}
 CORRECTION = r"(?:[^-+\n].*\n)+((?:- .*\n)+)((?:\+ .*\n)*)"
 REFERENCE = (HERE.parent / "docs" / "reference.md").read_text("utf-8")
 
@@ -91,4 +95,5 @@ def test_the_nox_sessions_of_the_release_are_there():
         patch.chdir(HERE.parent)
         runpy.run_path("noxfile.py")
     released = "appendix audit bench campaign figures fixtures lint parity publish readings tests"
+    released += " docs lowest"  # since b732fda
     assert {*released.split(), *(f"table{n}" for n in range(1, 8))} <= set(nox.registry.get())
