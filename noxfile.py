@@ -127,4 +127,4 @@ def docs(session: nox.Session) -> None:
 def publish(session: nox.Session) -> None:
     """Rewrite everything in tables/ from the runs in tables/runs/."""
     install(session, ".")
-    session.run("python", "-m", "masr_repro.cli.publish", *session.posargs)
+    session.run("python", "-m", "publishing", *session.posargs)

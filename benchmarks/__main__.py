@@ -6,8 +6,8 @@ import platform
 from threadpoolctl import threadpool_limits
 
 from masr_repro.core.errors import InputError, match_name
+from masr_repro.experiments.tables.render import markdown_table
 from masr_repro.registry import ALGORITHMS
-from masr_repro.report.render import markdown_table
 
 from . import (
     ablation,

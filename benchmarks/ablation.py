@@ -7,8 +7,15 @@ from unittest.mock import patch
 import numpy as np
 
 import masr_repro as mr
-from masr_repro.scout import algorithm, evaluation, newton, restarts, selection, variation
-from masr_repro.scout.local_search import LocalSearch
+from masr_repro.algorithms.scout import (
+    algorithm,
+    evaluation,
+    newton,
+    restarts,
+    selection,
+    variation,
+)
+from masr_repro.algorithms.scout.local_search import LocalSearch
 
 from .outside import case
 from .searches import Rows

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from statistics import mean
 
-from masr_repro.experiments.published import MAIN, RUNS, printed_cells
-from masr_repro.experiments.store import TIMINGS, shipped_folder
+from masr_repro.experiments.store.store import TIMINGS, shipped_folder
+from masr_repro.paper.published import MAIN, RUNS, printed_cells
 from masr_repro.registry import ALGORITHMS
 
 from .searches import Rows

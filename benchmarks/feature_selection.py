@@ -15,7 +15,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import LinearSVC
 
-from masr_repro.interop.scikit_learn import EquivalentSubsets
+from masr_repro.solve.scikit_learn import EquivalentSubsets
 
 Rows = Iterator[list[str]]
 

@@ -16,14 +16,14 @@ import numpy as np
 
 import masr_repro as mr
 from masr_repro.core.arrays import Floats
-from masr_repro.experiments import scout as plan
-from masr_repro.experiments.jobs import Cell
-from masr_repro.experiments.paper import Instance
-from masr_repro.experiments.rows import Row
-from masr_repro.experiments.store import Store, shipped_folder
-from masr_repro.metrics.metric import best_rows
+from masr_repro.experiments.instances import Instance
+from masr_repro.experiments.runs.jobs import Experiment
+from masr_repro.experiments.store.rows import Row
+from masr_repro.experiments.store.store import Store, shipped_folder
+from masr_repro.paper.campaign import scout as plan
 from masr_repro.problems.adapters import as_problem
-from masr_repro.problems.lattices import simplex_points
+from masr_repro.problems.metrics.metric import best_rows
+from masr_repro.problems.suites.lattices import simplex_points
 from masr_repro.registry import ALGORITHMS, load_algorithm, suites
 
 from .searches import Rows
@@ -290,7 +290,7 @@ def complete(store: Store, problem: str, name: str, runs: int) -> None:
         return
     objectives = each.problem.evaluate(each.problem.upper[None]).shape[1]
     sizes = each.problem.dim, 0, each.pop_size, each.evaluations
-    setup = Cell(algorithm, Instance(problem, *sizes, objectives=objectives)).setup
+    setup = Experiment(algorithm, Instance(problem, *sizes, objectives=objectives)).setup
     for seed in range(1, runs + 1):
         if seed not in store.runs(setup):
             result = each.run(algorithm, seed)

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import psutil
 
 import masr_repro as mr
-from masr_repro.experiments.jobs import Cell, Job
-from masr_repro.experiments.paper import Instance
-from masr_repro.experiments.runner import Resources, execute
+from masr_repro.experiments.instances import Instance
+from masr_repro.experiments.runs.jobs import Experiment, Job
+from masr_repro.experiments.runs.runner import Resources, execute
 
 from .searches import Rows
 
@@ -69,7 +69,7 @@ def wide() -> Rows:
 
 def workers() -> Rows:
     """Time 32 runs of MP-MMEA at D = 100 through the runner, the workers' start included."""
-    jobs = [Job(Cell.of("MP-MMEA", Instance.of("SMMOP1")), seed) for seed in range(1, 33)]
+    jobs = [Job(Experiment.of("MP-MMEA", Instance.of("SMMOP1")), seed) for seed in range(1, 33)]
     yield ["Workers", "Seconds", "Throughput"]
     times = []
     for count in (1, 2):

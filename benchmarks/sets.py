@@ -7,10 +7,10 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 import masr_repro as mr
-from masr_repro.experiments.paper import Instance
-from masr_repro.metrics.distances import fixed_squares
-from masr_repro.problems.planted import FAMILIES
-from masr_repro.problems.smmop import SMMOPS
+from masr_repro.experiments.instances import Instance
+from masr_repro.problems.metrics.distances import fixed_squares
+from masr_repro.problems.suites.planted import FAMILIES
+from masr_repro.problems.suites.smmop import SMMOPS
 
 from .searches import Rows
 

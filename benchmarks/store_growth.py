@@ -5,17 +5,17 @@ import tempfile
 import time
 from pathlib import Path
 
-from masr_repro.experiments.jobs import Cell
-from masr_repro.experiments.paper import Instance
-from masr_repro.experiments.rows import Row
-from masr_repro.experiments.store import Store
+from masr_repro.experiments.instances import Instance
+from masr_repro.experiments.runs.jobs import Experiment
+from masr_repro.experiments.store.rows import Row
+from masr_repro.experiments.store.store import Store
 
 from .searches import Rows
 
 
 def _milliseconds(size: int, metric: str) -> tuple[float, float]:
     """Return the median processor time and wall time of 50 additions."""
-    setup = Cell.of("MP-MMEA", Instance.of("SMMOP1")).setup
+    setup = Experiment.of("MP-MMEA", Instance.of("SMMOP1")).setup
     rows = [Row(setup, seed, 250_000, {metric: 1 / (seed + 3)}) for seed in range(size + 50)]
     times = []
     with tempfile.TemporaryDirectory() as folder:

@@ -7,97 +7,97 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api.auditing import audit_paper as audit_paper
-    from .api.comparing import compare as compare
-    from .api.paper_tables import table as table
-    from .api.stored_runs import load_runs as load_runs
-    from .baselines.ac_mmea import ACMMEA as ACMMEA
-    from .baselines.dn_nsga_ii import DNNSGAII as DNNSGAII
-    from .baselines.hhc_mmea import HHCMMEA as HHCMMEA
-    from .baselines.lmmode import LMMODE as LMMODE
-    from .baselines.mmea_arm import MMEAARM as MMEAARM
-    from .baselines.mo_ring_pso_scd import MORingPSOSCD as MORingPSOSCD
-    from .baselines.mp_mmea import MPMMEA as MPMMEA
-    from .baselines.mskea import MSKEA as MSKEA
-    from .baselines.sparse_ea import SparseEA as SparseEA
+    from .algorithms.baselines.ac_mmea import ACMMEA as ACMMEA
+    from .algorithms.baselines.dn_nsga_ii import DNNSGAII as DNNSGAII
+    from .algorithms.baselines.hhc_mmea import HHCMMEA as HHCMMEA
+    from .algorithms.baselines.lmmode import LMMODE as LMMODE
+    from .algorithms.baselines.mmea_arm import MMEAARM as MMEAARM
+    from .algorithms.baselines.mo_ring_pso_scd import MORingPSOSCD as MORingPSOSCD
+    from .algorithms.baselines.mp_mmea import MPMMEA as MPMMEA
+    from .algorithms.baselines.mskea import MSKEA as MSKEA
+    from .algorithms.baselines.sparse_ea import SparseEA as SparseEA
+    from .algorithms.masr.variants import MASRMMEA as MASRMMEA
+    from .algorithms.masr.variants import MASRMMEASafe as MASRMMEASafe
+    from .algorithms.scout.algorithm import Scout as Scout
     from .core.algorithm import Algorithm as Algorithm
     from .core.errors import InputError as InputError
     from .core.population import Population as Population
     from .core.run import Run as Run
+    from .experiments.compare import compare as compare
+    from .experiments.imports.platemo import read_platemo as read_platemo
+    from .experiments.stored_runs import load_runs as load_runs
     from .files.checkpoints import read_checkpoint as read_checkpoint
-    from .interop.platemo import read_platemo as read_platemo
-    from .interop.pymoo import to_pymoo as to_pymoo
-    from .interop.scikit_learn import EquivalentSubsets as EquivalentSubsets
-    from .masr.variants import MASRMMEA as MASRMMEA
-    from .masr.variants import MASRMMEASafe as MASRMMEASafe
-    from .metrics.distances import igd as igd
-    from .metrics.distances import igdx as igdx
-    from .metrics.hypervolume import hv as hv
-    from .metrics.sets import SolutionSet as SolutionSet
-    from .optimize import Generation as Generation
-    from .optimize import Result as Result
-    from .optimize import minimize as minimize
-    from .optimize.ask_tell import Optimizer as Optimizer
-    from .problems.community_detection import CommunityDetection as CommunityDetection
-    from .problems.critical_nodes import CriticalNodes as CriticalNodes
-    from .problems.feature_selection import FeatureSelection as FeatureSelection
-    from .problems.instance_selection import InstanceSelection as InstanceSelection
-    from .problems.mmf import MMF as MMF
-    from .problems.omni_test import OmniTest as OmniTest
-    from .problems.planted import Planted as Planted
+    from .paper.audit.auditing import audit_paper as audit_paper
+    from .paper.table import table as table
+    from .problems.feature_selection.problem import FeatureSelection as FeatureSelection
+    from .problems.metrics.distances import igd as igd
+    from .problems.metrics.distances import igdx as igdx
+    from .problems.metrics.hypervolume import hv as hv
+    from .problems.metrics.sets import SolutionSet as SolutionSet
     from .problems.problem import Problem as Problem
-    from .problems.real_world import paper_problem as paper_problem
-    from .problems.smmop import SMMOP as SMMOP
-    from .problems.smop import SMOP as SMOP
-    from .scout.algorithm import Scout as Scout
+    from .problems.real_world.community_detection import CommunityDetection as CommunityDetection
+    from .problems.real_world.critical_nodes import CriticalNodes as CriticalNodes
+    from .problems.real_world.instance_selection import InstanceSelection as InstanceSelection
+    from .problems.real_world.instances import paper_problem as paper_problem
+    from .problems.suites.mmf import MMF as MMF
+    from .problems.suites.omni_test import OmniTest as OmniTest
+    from .problems.suites.planted import Planted as Planted
+    from .problems.suites.pymoo import to_pymoo as to_pymoo
+    from .problems.suites.smmop import SMMOP as SMMOP
+    from .problems.suites.smop import SMOP as SMOP
+    from .solve.ask_tell import Optimizer as Optimizer
+    from .solve.minimize import minimize as minimize
+    from .solve.result import Generation as Generation
+    from .solve.result import Result as Result
+    from .solve.scikit_learn import EquivalentSubsets as EquivalentSubsets
 
 __version__ = "0.3.0"
 
 # Each name is imported on first use, so that the command line answers at once.
 _HOMES = {
-    "ACMMEA": "baselines.ac_mmea",
+    "ACMMEA": "algorithms.baselines.ac_mmea",
     "Algorithm": "core.algorithm",
-    "CommunityDetection": "problems.community_detection",
-    "CriticalNodes": "problems.critical_nodes",
-    "DNNSGAII": "baselines.dn_nsga_ii",
-    "EquivalentSubsets": "interop.scikit_learn",
-    "FeatureSelection": "problems.feature_selection",
-    "Generation": "optimize",
-    "HHCMMEA": "baselines.hhc_mmea",
+    "CommunityDetection": "problems.real_world.community_detection",
+    "CriticalNodes": "problems.real_world.critical_nodes",
+    "DNNSGAII": "algorithms.baselines.dn_nsga_ii",
+    "EquivalentSubsets": "solve.scikit_learn",
+    "FeatureSelection": "problems.feature_selection.problem",
+    "Generation": "solve.result",
+    "HHCMMEA": "algorithms.baselines.hhc_mmea",
     "InputError": "core.errors",
-    "InstanceSelection": "problems.instance_selection",
-    "LMMODE": "baselines.lmmode",
-    "MASRMMEA": "masr.variants",
-    "MASRMMEASafe": "masr.variants",
-    "MMEAARM": "baselines.mmea_arm",
-    "MMF": "problems.mmf",
-    "MORingPSOSCD": "baselines.mo_ring_pso_scd",
-    "MPMMEA": "baselines.mp_mmea",
-    "MSKEA": "baselines.mskea",
-    "OmniTest": "problems.omni_test",
-    "Optimizer": "optimize.ask_tell",
-    "Planted": "problems.planted",
+    "InstanceSelection": "problems.real_world.instance_selection",
+    "LMMODE": "algorithms.baselines.lmmode",
+    "MASRMMEA": "algorithms.masr.variants",
+    "MASRMMEASafe": "algorithms.masr.variants",
+    "MMEAARM": "algorithms.baselines.mmea_arm",
+    "MMF": "problems.suites.mmf",
+    "MORingPSOSCD": "algorithms.baselines.mo_ring_pso_scd",
+    "MPMMEA": "algorithms.baselines.mp_mmea",
+    "MSKEA": "algorithms.baselines.mskea",
+    "OmniTest": "problems.suites.omni_test",
+    "Optimizer": "solve.ask_tell",
+    "Planted": "problems.suites.planted",
     "Population": "core.population",
     "Problem": "problems.problem",
-    "Result": "optimize",
+    "Result": "solve.result",
     "Run": "core.run",
-    "SMMOP": "problems.smmop",
-    "SMOP": "problems.smop",
-    "Scout": "scout.algorithm",
-    "SolutionSet": "metrics.sets",
-    "SparseEA": "baselines.sparse_ea",
-    "audit_paper": "api.auditing",
-    "compare": "api.comparing",
-    "hv": "metrics.hypervolume",
-    "igd": "metrics.distances",
-    "igdx": "metrics.distances",
-    "load_runs": "api.stored_runs",
-    "minimize": "optimize",
-    "paper_problem": "problems.real_world",
+    "SMMOP": "problems.suites.smmop",
+    "SMOP": "problems.suites.smop",
+    "Scout": "algorithms.scout.algorithm",
+    "SolutionSet": "problems.metrics.sets",
+    "SparseEA": "algorithms.baselines.sparse_ea",
+    "audit_paper": "paper.audit.auditing",
+    "compare": "experiments.compare",
+    "hv": "problems.metrics.hypervolume",
+    "igd": "problems.metrics.distances",
+    "igdx": "problems.metrics.distances",
+    "load_runs": "experiments.stored_runs",
+    "minimize": "solve.minimize",
+    "paper_problem": "problems.real_world.instances",
     "read_checkpoint": "files.checkpoints",
-    "read_platemo": "interop.platemo",
-    "table": "api.paper_tables",
-    "to_pymoo": "interop.pymoo",
+    "read_platemo": "experiments.imports.platemo",
+    "table": "paper.table",
+    "to_pymoo": "problems.suites.pymoo",
 }
 __all__ = list(_HOMES)
 

@@ -13,41 +13,41 @@ from .core.errors import InputError, fold, match_name
 if TYPE_CHECKING:
     from .core.algorithm import Algorithm
     from .core.population import Solutions
-    from .metrics.metric import Metric
+    from .problems.metrics.metric import Metric
     from .problems.problem import Problem
     from .problems.suite import Suite
 
 ALGORITHMS = {
-    "MASR-MMEA": "masr.variants:MASRMMEA",
-    "MASR-MMEA-safe": "masr.variants:MASRMMEASafe",
-    "MASR-MMEA-1": "masr.variants:MASRMMEA1",
-    "MASR-MMEA-2": "masr.variants:MASRMMEA2",
-    "MASR-MMEA-3": "masr.variants:MASRMMEA3",
-    "MP-MMEA": "baselines.mp_mmea:MPMMEA",
-    "HHC-MMEA": "baselines.hhc_mmea:HHCMMEA",
-    "SparseEA": "baselines.sparse_ea:SparseEA",
-    "MSKEA": "baselines.mskea:MSKEA",
-    "DN-NSGA-II": "baselines.dn_nsga_ii:DNNSGAII",
-    "MO_Ring_PSO_SCD": "baselines.mo_ring_pso_scd:MORingPSOSCD",
-    "LMMODE": "baselines.lmmode:LMMODE",
-    "AC-MMEA": "baselines.ac_mmea:ACMMEA",
-    "MMEA-ARM": "baselines.mmea_arm:MMEAARM",
-    "Scout": "scout.algorithm:Scout",
+    "MASR-MMEA": "algorithms.masr.variants:MASRMMEA",
+    "MASR-MMEA-safe": "algorithms.masr.variants:MASRMMEASafe",
+    "MASR-MMEA-1": "algorithms.masr.variants:MASRMMEA1",
+    "MASR-MMEA-2": "algorithms.masr.variants:MASRMMEA2",
+    "MASR-MMEA-3": "algorithms.masr.variants:MASRMMEA3",
+    "MP-MMEA": "algorithms.baselines.mp_mmea:MPMMEA",
+    "HHC-MMEA": "algorithms.baselines.hhc_mmea:HHCMMEA",
+    "SparseEA": "algorithms.baselines.sparse_ea:SparseEA",
+    "MSKEA": "algorithms.baselines.mskea:MSKEA",
+    "DN-NSGA-II": "algorithms.baselines.dn_nsga_ii:DNNSGAII",
+    "MO_Ring_PSO_SCD": "algorithms.baselines.mo_ring_pso_scd:MORingPSOSCD",
+    "LMMODE": "algorithms.baselines.lmmode:LMMODE",
+    "AC-MMEA": "algorithms.baselines.ac_mmea:ACMMEA",
+    "MMEA-ARM": "algorithms.baselines.mmea_arm:MMEAARM",
+    "Scout": "algorithms.scout.algorithm:Scout",
 }
 SUITES = (
-    "problems.smmop:Smmops",
-    "problems.real_world:RealWorld",
-    "problems.planted:PlantedSuite",
-    "problems.smop:Smops",
-    "problems.mmf:Mmfs",
-    "problems.omni_test:OmniTests",
+    "problems.suites.smmop:Smmops",
+    "problems.real_world.instances:RealWorld",
+    "problems.suites.planted:PlantedSuite",
+    "problems.suites.smop:Smops",
+    "problems.suites.mmf:Mmfs",
+    "problems.suites.omni_test:OmniTests",
 )
 METRICS = {
-    "igdx": "metrics.distances:IGDX",
-    "igdx_true": "metrics.distances:IGDX_TRUE",
-    "igd": "metrics.distances:IGD",
-    "hv": "metrics.hypervolume:HV",
-    "sets_found": "metrics.distances:SETS_FOUND",
+    "igdx": "problems.metrics.distances:IGDX",
+    "igdx_true": "problems.metrics.distances:IGDX_TRUE",
+    "igd": "problems.metrics.distances:IGD",
+    "hv": "problems.metrics.hypervolume:HV",
+    "sets_found": "problems.metrics.distances:SETS_FOUND",
 }
 
 #: Columns of the paper that we have no algorithm for, and why.
@@ -62,7 +62,7 @@ def is_file_reference(text: str) -> bool:
 def load_algorithm(name: str) -> "Algorithm":
     """Return an algorithm with its default settings: by name, `file.py:name` or `platemo:NAME`."""
     if name.lower().startswith("platemo:"):
-        outside: Algorithm = _load("platemo.algorithm:load")(name)
+        outside: Algorithm = _load("algorithms.platemo.algorithm:load")(name)
         return outside
     if is_file_reference(name):
         return _user_algorithm(name)

@@ -14,12 +14,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import masr_repro as mr
+from masr_repro.algorithms.masr.readings import Readings
+from masr_repro.algorithms.masr.variants import REVISIONS
 from masr_repro.core.bits import unpack
 from masr_repro.core.variation import computed
-from masr_repro.experiments.readings import OPEN_POINTS
-from masr_repro.masr.readings import Readings
-from masr_repro.masr.variants import REVISIONS
-from masr_repro.optimize import prepare, search
+from masr_repro.paper.campaign.readings import OPEN_POINTS
+from masr_repro.solve.driver import prepare, search
 
 from . import replay
 

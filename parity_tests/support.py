@@ -7,7 +7,7 @@ import pytest
 import masr_repro as mr
 from masr_repro.core.bits import pack, unpack
 from masr_repro.core.population import Batch, Ranked
-from masr_repro.optimize import prepare, search
+from masr_repro.solve.driver import prepare, search
 
 from . import networks, replay, report
 

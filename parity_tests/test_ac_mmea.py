@@ -3,7 +3,7 @@
 import numpy as np
 
 import masr_repro as mr
-from masr_repro.baselines import ac_mmea
+from masr_repro.algorithms.baselines import ac_mmea
 from masr_repro.core.bits import unpack
 
 from . import support as s

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import masr_repro as mr
+from masr_repro.algorithms.masr.readings import Readings
 from masr_repro.core.variation import computed
-from masr_repro.masr.readings import Readings
 
 from . import authors, interpreters
 from .departures import Record, first_departure

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import masr_repro as mr
-from masr_repro.platemo.folders import algorithm_classes, platemo_root, text_of
+from masr_repro.algorithms.platemo.folders import algorithm_classes, platemo_root, text_of
 
 from . import networks
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import masr_repro as mr
-from masr_repro.baselines.dn_nsga_ii import niche_tournaments, select_in_decision_space
+from masr_repro.algorithms.baselines.dn_nsga_ii import niche_tournaments, select_in_decision_space
 from masr_repro.core.selection import Ranking
 
 from . import support as s

@@ -3,9 +3,9 @@
 import numpy as np
 
 import masr_repro as mr
-from masr_repro.baselines.hhc_mmea import guided_offspring, halves, high_cluster
+from masr_repro.algorithms.baselines.hhc_mmea import guided_offspring, halves, high_cluster
+from masr_repro.algorithms.operators.subpopulations import Subpopulation
 from masr_repro.core.bits import unpack
-from masr_repro.operators.subpopulations import Subpopulation
 
 from . import support as s
 from .oracle import Suite, cases

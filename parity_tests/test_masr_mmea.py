@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from masr_repro.algorithms.masr import network
+from masr_repro.algorithms.masr.algorithm4_mlp import training_pairs
+from masr_repro.algorithms.masr.readings import Readings
+from masr_repro.algorithms.operators.subpopulations import Subpopulation
 from masr_repro.core.bits import pack, unpack, usage
 from masr_repro.core.variation import computed
-from masr_repro.masr import network
-from masr_repro.masr.algorithm4_mlp import training_pairs
-from masr_repro.masr.readings import Readings
-from masr_repro.operators.subpopulations import Subpopulation
 from masr_repro.registry import load_algorithm
 
 from . import support as s

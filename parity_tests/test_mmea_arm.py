@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from masr_repro.baselines import mmea_arm
+from masr_repro.algorithms.baselines import mmea_arm
 from masr_repro.core.bits import unpack
 from masr_repro.core.sorting import front_numbers
 

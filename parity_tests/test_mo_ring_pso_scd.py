@@ -3,7 +3,7 @@
 import numpy as np
 
 import masr_repro as mr
-from masr_repro.operators.special_crowding import select_by_special_crowding
+from masr_repro.algorithms.operators.special_crowding import select_by_special_crowding
 
 from . import support as s
 from .oracle import Suite, cases

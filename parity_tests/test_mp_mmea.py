@@ -3,10 +3,10 @@
 import numpy as np
 
 import masr_repro as mr
+from masr_repro.algorithms.operators import subpopulations as sub
+from masr_repro.algorithms.operators.sparse_steps import survive
 from masr_repro.core.bits import pack, unpack
 from masr_repro.core.variation import computed
-from masr_repro.operators import subpopulations as sub
-from masr_repro.operators.sparse_steps import survive
 
 from . import support as s
 from .oracle import Suite, cases

@@ -3,9 +3,9 @@
 import numpy as np
 
 import masr_repro as mr
-from masr_repro.baselines.mskea import rate_crossover, survive_by_truncation
+from masr_repro.algorithms.baselines.mskea import rate_crossover, survive_by_truncation
+from masr_repro.algorithms.operators.masks import rate_mutation
 from masr_repro.core.bits import pack, unpack
-from masr_repro.operators.masks import rate_mutation
 
 from . import support as s
 from .oracle import Suite, cases

@@ -3,7 +3,7 @@
 import numpy as np
 
 import masr_repro as mr
-from masr_repro.problems.real_world import REAL_WORLD
+from masr_repro.problems.real_world.instances import REAL_WORLD
 
 from . import networks
 from .oracle import Suite, cases

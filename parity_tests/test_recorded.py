@@ -11,7 +11,7 @@ import pytest
 
 import masr_repro as mr
 from masr_repro.core.stream import Stream
-from masr_repro.report.statistics import rank_sum_p
+from masr_repro.experiments.tables.statistics import rank_sum_p
 
 from .oracle import Suite, cases
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 import masr_repro as mr
+from masr_repro.algorithms.operators.sparse_steps import one_bit_offspring
 from masr_repro.core.bits import unpack
-from masr_repro.operators.sparse_steps import one_bit_offspring
 
 from . import support as s
 from .oracle import Suite, cases

@@ -3,7 +3,7 @@
 import numpy as np
 
 from masr_repro.core.bits import pack
-from masr_repro.core.variation import Brood, breed, computed
+from masr_repro.core.variation import Offspring, breed, computed
 
 from .oracle import Suite, cases
 from .support import close, mixed, problem_of, same_draws, sample, smmop
@@ -32,6 +32,6 @@ def test_children(oracle, case):
     children = breed(stream, problem_of(case).space, case.parents, pool, twins=twins)
     close(computed(children), expected["children"])
     same_draws(stream, expected)
-    if isinstance(children, Brood):
+    if isinstance(children, Offspring):
         masks = sample(1, children.size, case.D)["masks"]
         close(children.masked(pack(masks)), expected["children"] * masks)

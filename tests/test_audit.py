@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from masr_repro.audit.intervals import Summary, factor
-from masr_repro.audit.records import regressions
-from masr_repro.audit.verdicts import Judgement
-from masr_repro.experiments.jobs import paper_cell
-from masr_repro.experiments.published import paper_tables, printed_cells
-from masr_repro.experiments.store import Store, shipped_folder
+from masr_repro.experiments.runs.jobs import paper_experiment
+from masr_repro.experiments.store.store import Store, shipped_folder
+from masr_repro.paper.audit.intervals import Summary, factor
+from masr_repro.paper.audit.records import regressions
+from masr_repro.paper.audit.verdicts import Judgement
+from masr_repro.paper.published import paper_tables, printed_cells
 
 TABLES = shipped_folder().parent
 CELL = replace(printed_cells()[0], mean=1.0, std=0.01, sign="-")
@@ -93,7 +93,7 @@ def test_the_printed_command_recomputes_the_cell(cli, tmp_path):
     words[words.index("--runs") + 1] = "1"
     assert cli("", *words, "--jobs", 1).status == 0
     [row] = Store(tmp_path / "results" / "runs")
-    assert row.setup == paper_cell("SparseEA", paper_tables()["1"].instances[0]).setup
+    assert row.setup == paper_experiment("SparseEA", paper_tables()["1"].instances[0]).setup
 
 
 @pytest.mark.parametrize("options", ["--dims 500", "--finding rivals", "--finding causes"])
@@ -119,7 +119,7 @@ def test_bad_filters_are_refused(refused, options, words):
 
 def test_check_fails_when_a_verdict_gets_worse(cli, tmp_path):
     assert cli("audit --check").status == 0
-    setup = paper_cell("MP-MMEA", paper_tables()["1"].instances[0]).setup
+    setup = paper_experiment("MP-MMEA", paper_tables()["1"].instances[0]).setup
     store = Store(tmp_path / "s")
     for row in Store(shipped_folder()).runs(setup).values():
         store.add(replace(row, scores=row.scores | {"igdx": 50.0}))
@@ -156,7 +156,7 @@ def test_committed_files_follow_from_the_committed_runs(cli, tmp_path, paper_pro
 
 
 def test_a_figure_repeats_the_median_run(cli, tmp_path, monkeypatch, oracle):
-    from masr_repro.report import figures
+    from masr_repro.paper.tables import figures
 
     oracle.require_same_maths()
     drawn, draw = [], figures._populations
@@ -166,14 +166,14 @@ def test_a_figure_repeats_the_median_run(cli, tmp_path, monkeypatch, oracle):
         figures, "_populations", lambda *given: drawn.append(given[1]) or draw(*given)
     )
     assert cli("figures --only 5,6 --jobs 1").status == 0
-    setup = paper_cell("MP-MMEA", paper_tables()["1"].instances[0]).setup
+    setup = paper_experiment("MP-MMEA", paper_tables()["1"].instances[0]).setup
     scores = sorted(row.scores["igdx"] for row in Store(shipped_folder()).runs(setup).values())
     assert drawn[0]["MP-MMEA", 1].curve[-1, 1] == pytest.approx(scores[(len(scores) - 1) // 2])
     assert len(list((tmp_path / "results" / "figures").glob("*.png"))) == 2
 
 
 def test_a_figures_legend_names_an_algorithm_once_whatever_its_runs():
-    from masr_repro.report import figures
+    from masr_repro.paper.tables import figures
 
     curve = np.array([[0, 2.0], [1000, 1.0]])
     runs = {("A", 1): 21, ("A", 2): 20, ("B", 1): 30, ("B", 2): 30}

@@ -5,13 +5,13 @@ from dataclasses import replace
 import pytest
 from browser import launch
 
-from masr_repro.audit.evidence import Evidence
-from masr_repro.audit.markdown import as_markdown
-from masr_repro.audit.page import as_html
-from masr_repro.audit.paper import Paper
-from masr_repro.audit.summary import Audit
-from masr_repro.experiments.store import Store, shipped_folder
-from masr_repro.report.document import Basis, Finding, Table
+from masr_repro.experiments.store.store import Store, shipped_folder
+from masr_repro.experiments.tables.document import Basis, Finding, Table
+from masr_repro.paper.audit.evidence import Evidence
+from masr_repro.paper.audit.markdown import as_markdown
+from masr_repro.paper.audit.page import as_html
+from masr_repro.paper.audit.paper import Paper
+from masr_repro.paper.audit.summary import Audit
 
 FIRST = "table1/SMMOP1/100/4/MP-MMEA"
 HOSTILE = '</script><b id="planted">&amp;"\'{{ 7 }}|*x*'

@@ -7,21 +7,21 @@ from functools import cache
 import numpy as np
 import pytest
 
-from masr_repro.audit.causes import UNEXPLAINED, causes
-from masr_repro.audit.evidence import Evidence
-from masr_repro.audit.findings import LEADING, findings_of
-from masr_repro.audit.inconsistencies import exchanges, inconsistencies
-from masr_repro.audit.intervals import Summary
-from masr_repro.audit.markdown import as_markdown
-from masr_repro.audit.page import as_html
-from masr_repro.audit.paper import Paper
-from masr_repro.audit.summary import Audit
-from masr_repro.audit.verdicts import Judgement
-from masr_repro.experiments.evidence import stated_swarm, trials
-from masr_repro.experiments.paper import Instance
-from masr_repro.experiments.published import PaperTable, Printed
-from masr_repro.experiments.store import Store, shipped_folder
-from masr_repro.report import statistics
+from masr_repro.experiments.instances import Instance, Printed
+from masr_repro.experiments.store.store import Store, shipped_folder
+from masr_repro.experiments.tables import statistics
+from masr_repro.paper.audit.causes import UNEXPLAINED, causes
+from masr_repro.paper.audit.evidence import Evidence
+from masr_repro.paper.audit.findings import LEADING, findings_of
+from masr_repro.paper.audit.inconsistencies import exchanges, inconsistencies
+from masr_repro.paper.audit.intervals import Summary
+from masr_repro.paper.audit.markdown import as_markdown
+from masr_repro.paper.audit.page import as_html
+from masr_repro.paper.audit.paper import Paper
+from masr_repro.paper.audit.summary import Audit
+from masr_repro.paper.audit.verdicts import Judgement
+from masr_repro.paper.campaign.evidence import stated_swarm, trials
+from masr_repro.paper.published import PaperTable
 
 LEVELS = {"Ant": 4.0, "Bee": 2.0, "Cat": 1.05, "Own": 1.0}
 ROW = Instance.of("SMMOP2", 200, 6)

@@ -11,14 +11,15 @@ from types import SimpleNamespace
 
 import pytest
 
-from masr_repro.experiments import plan, runner
-from masr_repro.experiments import store as store_module
-from masr_repro.experiments.jobs import Cell, Job, paper_cell
-from masr_repro.experiments.ledgers import FreshLedger, StoreLedger
-from masr_repro.experiments.paper import Instance
-from masr_repro.experiments.rows import Row
-from masr_repro.experiments.runner import Resources, execute, longest_first, recompute
-from masr_repro.experiments.store import Store, StoreWriteError
+from masr_repro.experiments.instances import Instance
+from masr_repro.experiments.runs import runner
+from masr_repro.experiments.runs.jobs import Experiment, Job, paper_experiment
+from masr_repro.experiments.runs.ledgers import FreshLedger, StoreLedger
+from masr_repro.experiments.runs.runner import Resources, execute, longest_first, recompute
+from masr_repro.experiments.store import store as store_module
+from masr_repro.experiments.store.rows import Row
+from masr_repro.experiments.store.store import Store, StoreWriteError
+from masr_repro.paper.campaign import plan
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="these tests send POSIX signals")
 
@@ -102,7 +103,9 @@ def test_two_commands_share_the_work(start, tmp_path, unbroken):
 
 
 def test_a_claim_is_left_to_its_holder_until_that_dies(start, tmp_path, monkeypatch):
-    jobs = [Job(Cell.of("MP-MMEA", Instance("SMMOP1", 20, 4, 20, 200)), seed) for seed in (1, 2)]
+    jobs = [
+        Job(Experiment.of("MP-MMEA", Instance("SMMOP1", 20, 4, 20, 200)), seed) for seed in (1, 2)
+    ]
     (tmp_path / "job").write_bytes(pickle.dumps((StoreLedger({jobs[0]: Store(tmp_path)}), jobs[0])))
     holder = start(
         "-c",
@@ -129,7 +132,10 @@ def test_failing_runs_do_not_stop_the_rest(cli, tmp_path):
 
 
 def test_a_fresh_campaign_resumes_only_its_own_work(tmp_path, monkeypatch):
-    jobs = [Job(Cell.of("MP-MMEA", Instance("SMMOP1", 20, 4, 20, 200)), seed) for seed in (1, 2, 3)]
+    jobs = [
+        Job(Experiment.of("MP-MMEA", Instance("SMMOP1", 20, 4, 20, 200)), seed)
+        for seed in (1, 2, 3)
+    ]
     store, resources = Store(tmp_path), Resources(workers=1)
     assert len(recompute(jobs, store, resources).computed) == 3
     add = store.add
@@ -148,7 +154,7 @@ def test_a_fresh_campaign_resumes_only_its_own_work(tmp_path, monkeypatch):
 
 
 def test_two_fresh_commands_share_their_work_to_the_end(tmp_path):
-    job = Job(Cell.of("MP-MMEA", Instance.of("SMMOP1")), 1)
+    job = Job(Experiment.of("MP-MMEA", Instance.of("SMMOP1")), 1)
     a, b = (FreshLedger(Store(tmp_path), [job]) for _ in "ab")
     assert (a.claim(job), b.claim(job), b.is_done(job)) == (True, False, False)
     a.keep(job, Row(job.cell.setup, 1, 0), 0)
@@ -160,7 +166,9 @@ def test_two_fresh_commands_share_their_work_to_the_end(tmp_path):
 
 def test_the_longest_runs_go_first():
     sizes = [("MP-MMEA", 200), ("MASR-MMEA", 2000), ("MP-MMEA", 2000)]
-    jobs = [Job(Cell.of(name, Instance("SMMOP1", 20, 4, 20, budget)), 1) for name, budget in sizes]
+    jobs = [
+        Job(Experiment.of(name, Instance("SMMOP1", 20, 4, 20, budget)), 1) for name, budget in sizes
+    ]
     order = [row.setup for row in execute(longest_first(jobs), Resources(workers=1)).computed]
     assert order == [jobs[k].cell.setup for k in (1, 2, 0)]
 
@@ -198,7 +206,7 @@ def test_a_cluster_gives_the_same_rows_although_a_worker_is_killed(start, cli, t
 
 
 def test_the_campaign_says_what_is_missing_and_fills_each_part(cli, tmp_path, monkeypatch):
-    cell = Cell.of("MP-MMEA", Instance("SMMOP1", 20, 4, 20, 200))
+    cell = Experiment.of("MP-MMEA", Instance("SMMOP1", 20, 4, 20, 200))
     parts = [("a study", "studies", [Job(cell, 3)]), ("a table", "", [Job(cell, 1), Job(cell, 2)])]
     monkeypatch.setattr(plan, "campaign_parts", lambda: parts)
     runner.complete([Job(cell, 1)], Store(tmp_path / "s"), Resources(workers=1))
@@ -220,4 +228,4 @@ def test_the_plan_gives_every_cell_one_run_then_ten_and_keeps_its_seeds_in_order
     for (part, _), each in seeds.items():
         first = each[0] if part == "studies" else 1  # a study has seeds of its own
         assert each == list(range(first, first + len(each)))
-    assert len(seeds["", paper_cell("MASR-MMEA", Instance.of("SMMOP1", 500)).setup]) == 30
+    assert len(seeds["", paper_experiment("MASR-MMEA", Instance.of("SMMOP1", 500)).setup]) == 30

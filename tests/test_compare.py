@@ -13,11 +13,11 @@ import pytest
 
 import masr_repro as mr
 from masr_repro import registry
-from masr_repro.experiments import runner
-from masr_repro.experiments.jobs import Cell
-from masr_repro.experiments.paper import Instance
-from masr_repro.experiments.rows import Row, Setup, digest, outside_metric
-from masr_repro.experiments.store import Store
+from masr_repro.experiments.instances import Instance
+from masr_repro.experiments.runs import runner
+from masr_repro.experiments.runs.jobs import Experiment
+from masr_repro.experiments.store.rows import Row, Setup, digest, outside_metric
+from masr_repro.experiments.store.store import Store
 from masr_repro.files.user_code import user_object
 from masr_repro.problems.suite import Suite
 
@@ -145,7 +145,7 @@ def test_two_objects_of_one_class_are_two_columns(cli):
 
 def test_stored_settings_are_told_from_the_papers_for_each_row(cli):
     cases = [(6, {}), (4, {}), (6, {"acc": 0.4})]
-    made = [Cell.of("MASR-MMEA", Instance.of("SMMOP1", 90, np_), **s) for np_, s in cases]
+    made = [Experiment.of("MASR-MMEA", Instance.of("SMMOP1", 90, np_), **s) for np_, s in cases]
     Store(Path("results/runs")).extend(Row(cell.setup, 1, 0, {"igd": 1}) for cell in made)
     cli("compare")
     assert cells("np", "algorithm", "runs") == [
@@ -298,7 +298,7 @@ class Corners(Suite):
 
 def test_a_new_suite_needs_only_its_line(cli, monkeypatch):
     monkeypatch.setattr(registry, "suites", lambda: {"Corner1": Corners()})
-    monkeypatch.setattr("masr_repro.experiments.paper.suites", registry.suites)
+    monkeypatch.setattr("masr_repro.experiments.instances.suites", registry.suites)
     assert "Corner1 Three objectives." in prose(cli("list").out)
     command = f"compare sampler.py:Sampler --problems corner1 --dims 20 {SMALL}"
     assert cli(f"{command} --runs 1").status == cli("compare").status == 0

@@ -11,6 +11,7 @@ from hypothesis.extra.numpy import arrays
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import masr_repro as mr
+from masr_repro.algorithms.operators.strength import raw_fitness
 from masr_repro.core import bits
 from masr_repro.core.blas import one_thread
 from masr_repro.core.crowding import crowding_distance, wide_crowding_distance
@@ -22,9 +23,8 @@ from masr_repro.core.sines import unsigned_sines
 from masr_repro.core.sorting import constrained_fronts, front_numbers, row_order, sort_by
 from masr_repro.core.stream import Stream, draw_at
 from masr_repro.core.truncation import truncate
-from masr_repro.evaluation.setup import plain_scorer
-from masr_repro.operators.strength import raw_fitness
 from masr_repro.registry import ALGORITHMS, load_algorithm
+from masr_repro.solve.evaluation.setup import plain_scorer
 
 coarse = arrays(
     np.float64,

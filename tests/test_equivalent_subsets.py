@@ -13,10 +13,10 @@ from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import check_estimator
 
 import masr_repro as mr
-from masr_repro.interop.scikit_learn import EquivalentSubsets
-from masr_repro.optimize.subset_picture import draw_findings
-from masr_repro.problems.subsets import significance
-from masr_repro.problems.subsets.findings import NoFindingWarning
+from masr_repro.problems.feature_selection import significance
+from masr_repro.problems.feature_selection.findings import NoFindingWarning
+from masr_repro.solve.scikit_learn import EquivalentSubsets
+from masr_repro.solve.subset_picture import draw_findings
 
 INPUTS = Path(__file__).parent / "inputs"
 TWINS = pd.read_csv(INPUTS / "near_twins.csv")

@@ -16,7 +16,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.tree import ExtraTreeClassifier
 
 from masr_repro import InputError
-from masr_repro.problems.feature_selection import FeatureSelection
+from masr_repro.problems.feature_selection.problem import FeatureSelection
 
 RANDOM = np.random.default_rng(0)
 FEATURES = RANDOM.normal(size=(160, 8)) * 10.0 ** np.arange(8)

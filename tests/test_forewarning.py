@@ -8,11 +8,12 @@ import pytest
 from own_problems import Counted, problem_of, two
 
 import masr_repro as mr
-from masr_repro import memory, progress
-from masr_repro.experiments import runner
-from masr_repro.experiments.jobs import Cell, Job
-from masr_repro.experiments.paper import Instance
-from masr_repro.optimize import prepare, search
+from masr_repro.core import memory
+from masr_repro.experiments.instances import Instance
+from masr_repro.experiments.runs import runner
+from masr_repro.experiments.runs.jobs import Experiment, Job
+from masr_repro.solve import progress
+from masr_repro.solve.driver import prepare, search
 
 GIB = 2**30
 
@@ -94,7 +95,7 @@ def test_a_campaigns_time_left_leaves_out_the_first_runs_compiling(clock, capsys
 
     monkeypatch.setattr(runner, "Workers", lambda *_: OneWorker())
     monkeypatch.setattr(runner, "work", work)
-    cell = Cell.of("MP-MMEA", Instance("SMMOP1", 20, 4, 20, 200))
+    cell = Experiment.of("MP-MMEA", Instance("SMMOP1", 20, 4, 20, 200))
     runner.execute([Job(cell, seed) for seed in range(1, 21)], runner.Resources())
     lines = [line for line in capsys.readouterr().err.splitlines() if "%" in line]
     assert lines[:2] == ["Computing 20 runs: 5%, starting", "Computing 20 runs: 10%, 0:03:00 left"]
@@ -148,6 +149,6 @@ def test_ulimit_counts_what_is_taken_already(start, kind, flag):
     code = (
         f"import mmap, resource; resource.setrlimit(resource.{kind}, ({GIB}, {GIB})); "
         f"taken = mmap.mmap(-1, {GIB // 2}, mmap.MAP_PRIVATE); "
-        f"from masr_repro.memory import require_memory; require_memory('It', {0.6 * GIB})"
+        f"from masr_repro.core.memory import require_memory; require_memory('It', {0.6 * GIB})"
     )
     assert f"0.5 GiB (what ulimit {flag} leaves)" in start("-c", code).communicate()[1]

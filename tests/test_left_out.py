@@ -2,8 +2,8 @@
 
 from types import SimpleNamespace
 
-from masr_repro.audit.findings.left_out import finding
-from masr_repro.audit.paper import Paper
+from masr_repro.paper.audit.findings.left_out import finding
+from masr_repro.paper.audit.paper import Paper
 
 PAPER = Paper.published()
 

@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 
 import masr_repro as mr
+from masr_repro.algorithms.masr import network as mlp
+from masr_repro.algorithms.masr.algorithm1_framework import Framework
+from masr_repro.algorithms.masr.algorithm6_fuzzy import substage
+from masr_repro.algorithms.masr.kernels import cut, mutate_within
+from masr_repro.algorithms.masr.mahalanobis import affinity_costs
+from masr_repro.algorithms.masr.readings import Readings
+from masr_repro.algorithms.masr.variants import REVISIONS
 from masr_repro.core.bits import pack, unpack
 from masr_repro.core.population import Batch, Ranked
 from masr_repro.core.stream import Stream
-from masr_repro.experiments.readings import OPEN_POINTS, drawn_readings
-from masr_repro.masr import network as mlp
-from masr_repro.masr.algorithm1_framework import Framework
-from masr_repro.masr.algorithm6_fuzzy import substage
-from masr_repro.masr.kernels import cut, mutate_within
-from masr_repro.masr.mahalanobis import affinity_costs
-from masr_repro.masr.readings import Readings
-from masr_repro.masr.variants import REVISIONS
-from masr_repro.optimize import prepare
+from masr_repro.paper.campaign.readings import OPEN_POINTS, drawn_readings
+from masr_repro.solve.driver import prepare
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import pytest
 from test_compare import cells, prose, quick  # noqa: F401
 
 import masr_repro as mr
-from masr_repro.api import paper_tables
+from masr_repro.paper import table as paper_tables
 
 NOTEBOOK = Path(__file__).parents[1] / "docs" / "own_algorithm.ipynb"
 SMALL = {"pop_size": 20, "max_evaluations": 200}

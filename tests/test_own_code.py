@@ -13,13 +13,13 @@ import pytest
 
 import masr_repro as mr
 from masr_repro import registry
-from masr_repro.experiments import runner
-from masr_repro.experiments.jobs import Cell, Job, work
-from masr_repro.experiments.own_problems import own_instance
-from masr_repro.experiments.paper import Instance
-from masr_repro.experiments.rows import Row
-from masr_repro.experiments.sources import needs
-from masr_repro.experiments.store import Store
+from masr_repro.experiments.instances import Instance
+from masr_repro.experiments.runs import runner
+from masr_repro.experiments.runs.jobs import Experiment, Job, work
+from masr_repro.experiments.runs.own_problems import own_instance
+from masr_repro.experiments.runs.sources import needs
+from masr_repro.experiments.store.rows import Row
+from masr_repro.experiments.store.store import Store
 from masr_repro.problems.adapters import as_problem
 
 RELEASED = Path(__file__).parent / "stores" / "8dc666f"
@@ -95,7 +95,7 @@ def write(name, text):
 
 
 def cell_of(reference):
-    return Cell(registry.load_algorithm(reference), SMALL)
+    return Experiment(registry.load_algorithm(reference), SMALL)
 
 
 def in_notebook(text):
@@ -105,7 +105,7 @@ def in_notebook(text):
 
 
 def setup_of(names):
-    return Cell(names["algorithm"], own_instance(names["problem"])).setup
+    return Experiment(names["algorithm"], own_instance(names["problem"])).setup
 
 
 @pytest.mark.parametrize(
@@ -206,9 +206,9 @@ def test_an_object_that_is_older_than_its_module_keeps_its_own_settings(tmp_path
     write("kit.py", text)
     old = importlib.import_module("kit").Mine()
     write("kit.py", text.replace("float = 0.1", "float = 0.25"))
-    Store(tmp_path).add(Row(Cell(old, SMALL).setup, 1, 9))
+    Store(tmp_path).add(Row(Experiment(old, SMALL).setup, 1, 9))
     new = importlib.reload(sys.modules["kit"]).Mine()
-    assert not Store(tmp_path).runs(Cell(new, SMALL).setup)
+    assert not Store(tmp_path).runs(Experiment(new, SMALL).setup)
 
 
 def test_objects_that_differ_only_within_are_two_setups():
@@ -218,7 +218,7 @@ def test_objects_that_differ_only_within_are_two_setups():
 
     long = np.zeros(2000)
     kinds = Plain(long), Plain(np.eye(2000)[1000]), Plain(long, 1), Plain(long.copy())
-    assert len({Cell(each, SMALL).setup for each in kinds}) == 3
+    assert len({Experiment(each, SMALL).setup for each in kinds}) == 3
 
 
 @pytest.mark.parametrize(
@@ -241,7 +241,7 @@ def test_a_problem_goes_by_its_data_and_not_by_its_past_use(kind):
 def test_a_worker_with_other_code_is_refused(tmp_path, monkeypatch):
     write("mine.py", MINE.format("import helper", "yield run.evaluate(run.stream.rand(24, 20))"))
     write("helper.py", "")
-    job, ours = Job(cell_of("mine.py:Mine"), 1), Job(Cell.of("MP-MMEA", SMALL), 1)
+    job, ours = Job(cell_of("mine.py:Mine"), 1), Job(Experiment.of("MP-MMEA", SMALL), 1)
     modules, package = needs(job.cell.setup, remote=True)
     payload = cloudpickle.dumps((job, SMALL.build()))
     assert work(payload, modules, package)[0].setup == job.cell.setup

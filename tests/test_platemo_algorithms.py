@@ -15,10 +15,10 @@ import psutil
 import pytest
 
 import masr_repro as mr
-from masr_repro.experiments.store import Store
-from masr_repro.platemo import interpreter
+from masr_repro.algorithms.platemo import interpreter
+from masr_repro.experiments.store.store import Store
 from masr_repro.registry import load_algorithm
-from masr_repro.workers import Workers
+from masr_repro.solve.workers import Workers
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the double of `matlab` is a script")
 
@@ -171,7 +171,7 @@ def test_a_worker_that_is_stopped_leaves_no_folder(tmp_path, monkeypatch):
 def test_the_interpreter_ends_with_us(start, tmp_path, monkeypatch, ending):
     monkeypatch.setenv("PID_FILE", str(note := tmp_path / "pid"))
     code = (
-        "import contextlib, pathlib; from masr_repro.platemo.interpreter import bridge\n"
+        "import contextlib, pathlib; from masr_repro.algorithms.platemo.interpreter import bridge\n"
         "session = bridge('matlab', pathlib.Path(), pathlib.Path('bin/Busy.m'))\n"
         "with contextlib.closing(session): list(session.questions())"
     )

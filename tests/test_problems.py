@@ -17,11 +17,11 @@ from sklearn.svm import SVC
 
 import masr_repro as mr
 from masr_repro.files import datasets
-from masr_repro.metrics.distances import distance_to_sets, sets_found
-from masr_repro.problems import instance_selection, linear_svm
-from masr_repro.problems.real_world import DATA_SETS, REAL_WORLD
+from masr_repro.paper.tables.data_table import MEASURED, measure
+from masr_repro.problems.metrics.distances import distance_to_sets, sets_found
+from masr_repro.problems.real_world import instance_selection, linear_svm
+from masr_repro.problems.real_world.instances import DATA_SETS, REAL_WORLD
 from masr_repro.registry import ALGORITHMS, load_algorithm
-from masr_repro.report.data_table import MEASURED, measure
 
 
 def subsets(dim):

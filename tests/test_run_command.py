@@ -9,10 +9,10 @@ import pytest
 from scipy.io import loadmat
 
 import masr_repro as mr
-from masr_repro.experiments.jobs import Cell
-from masr_repro.experiments.paper import Instance
+from masr_repro.experiments.instances import Instance
+from masr_repro.experiments.runs.jobs import Experiment
 from masr_repro.registry import ALGORITHMS
-from masr_repro.report import single_run
+from masr_repro.solve import report as single_run
 
 SMALL = "run mp_mmea Sparse_smmop1 --dim 30 --pop 40 --evals 1000"
 OWN = """
@@ -76,7 +76,7 @@ def test_json_and_files_hold_the_result(cli, tmp_path):
     ],
 )
 def test_bad_input_is_refused_before_the_search(refused, monkeypatch, arguments, cause):
-    monkeypatch.setattr("masr_repro.optimize.search", None)
+    monkeypatch.setattr("masr_repro.solve.driver.search", None)
     assert cause in refused(f"run {arguments}")
 
 
@@ -86,8 +86,8 @@ def test_run_takes_the_papers_settings(cli, monkeypatch):
     cli("run MASR-MMEA SMMOP2 --sets 6 --evals 600 --json")
     cli("run MO_Ring_PSO_SCD SMMOP2 --evals 400 --json")
     assert (len(seen[0].decs), seen[0].algorithm.acc, seen[1].algorithm.w) == (600, 0.7, 0.7298)
-    assert Cell.of("MO_Ring_PSO_SCD", Instance.of("SMMOP1")).algorithm.w == 0.7298
-    assert Cell.of("MASR-MMEA", Instance.of("CN2")).algorithm.period == 100
+    assert Experiment.of("MO_Ring_PSO_SCD", Instance.of("SMMOP1")).algorithm.w == 0.7298
+    assert Experiment.of("MASR-MMEA", Instance.of("CN2")).algorithm.period == 100
     budgets = [Instance.of("SMMOP1", dim).max_evaluations for dim in (100, 200, 500, 5000)]
     assert budgets == [250_000, 400_000, 500_000, 500_000]
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import masr_repro as mr
-from masr_repro.optimize import prepare, search
 from masr_repro.registry import load_algorithm
+from masr_repro.solve.driver import prepare, search
 
 ROWS = list(csv.DictReader(Path(__file__).with_name("platemo_runs.csv").read_text().splitlines()))
 

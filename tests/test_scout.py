@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import masr_repro as mr
-from masr_repro.experiments import scout as plan
-from masr_repro.experiments.jobs import Cell
-from masr_repro.experiments.paper import Instance
-from masr_repro.experiments.rows import Row
-from masr_repro.experiments.store import Store
-from masr_repro.problems.planted import FAMILIES
-from masr_repro.report.scout_table import scout_page
+from masr_repro.experiments.instances import Instance
+from masr_repro.experiments.runs.jobs import Experiment
+from masr_repro.experiments.store.rows import Row
+from masr_repro.experiments.store.store import Store
+from masr_repro.paper.campaign import scout as plan
+from masr_repro.problems.suites.planted import FAMILIES
+from publishing.scout_table import scout_page
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:The bounds of")
 
@@ -132,12 +132,12 @@ def test_optima_on_the_same_variable_are_both_returned():
 
 def test_the_page_shows_whatever_runs_there_are(tmp_path):
     for name, distances in {"Scout": (0.01, 0.03), "MP-MMEA": (2.0,), "MSKEA": (3.0,)}.items():
-        setup = Cell.of(name, plan.planted()[0]).setup
+        setup = Experiment.of(name, plan.planted()[0]).setup
         for seed, distance in enumerate(distances, 1):
             row = Row(setup, seed, 1, {"igdx_true": distance, "sets_found": 3})
             Store(tmp_path / plan.PART).add(row)
     for name, volume in {"Scout": 0.2, "MSKEA": 0.5, "SparseEA": 0.4}.items():
-        setup = Cell.of(name, Instance("OSY", 6, 0, 100, 10_000)).setup
+        setup = Experiment.of(name, Instance("OSY", 6, 0, 100, 10_000)).setup
         Store(tmp_path / plan.PART).add(Row(setup, 1, 1, {"hv": volume}))
     page = scout_page(Store(tmp_path), Store(tmp_path / plan.PART))
     assert "| 0.02 (2) | 6 of 8 | MP-MMEA | 2 (1) | 3 of 4 |" in page
@@ -148,7 +148,7 @@ def test_the_page_shows_whatever_runs_there_are(tmp_path):
 
 def test_one_stray_run_does_not_turn_the_sign(tmp_path):
     for name, scores in {"Scout": [0.1] * 9 + [50.0], "MSKEA": [0.2] * 10}.items():
-        setup = Cell.of(name, Instance("MMF3", 2, 0, 100, 10_000)).setup
+        setup = Experiment.of(name, Instance("MMF3", 2, 0, 100, 10_000)).setup
         rows = [Row(setup, seed, 1, {"igdx": score}) for seed, score in enumerate(scores, 1)]
         Store(tmp_path / plan.PART).extend(rows)
     page = scout_page(Store(tmp_path), Store(tmp_path / plan.PART))

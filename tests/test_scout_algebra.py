@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy.optimize import nnls
 
-from masr_repro.scout.newton import Couplings, nonnegative_minimum, product, solved
+from masr_repro.algorithms.scout.newton import Couplings, nonnegative_minimum, product, solved
 
 SIZES = [1, 2, 3, 7, 40]
 

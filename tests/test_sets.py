@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import masr_repro as mr
-from masr_repro.problems.planted import FAMILIES, Planted
+from masr_repro.problems.suites.planted import FAMILIES, Planted
 
 SPREAD = np.linspace(0, 1, 50)
 

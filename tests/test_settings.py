@@ -7,7 +7,7 @@ from typing import Literal
 import pytest
 
 import masr_repro as mr
-from masr_repro.experiments.paper import Instance, for_instance
+from masr_repro.experiments.instances import Instance, for_instance
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from masr_repro.algorithms.operators.gap_sums import estimate_gaps, sum_gaps
+from masr_repro.algorithms.operators.special_crowding import refill_archives
 from masr_repro.core.sorting import front_numbers
-from masr_repro.operators.gap_sums import estimate_gaps, sum_gaps
-from masr_repro.operators.special_crowding import refill_archives
 
 POINTS = {
     "many ties": lambda random, shape: random.randint(3, size=shape) / 3,

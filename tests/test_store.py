@@ -14,18 +14,18 @@ from hypothesis import strategies as st
 
 import masr_repro as mr
 from masr_repro import registry
-from masr_repro.experiments import store as store_module
-from masr_repro.experiments.jobs import Cell, Job
-from masr_repro.experiments.ledgers import is_stored
-from masr_repro.experiments.own_problems import own_instance
-from masr_repro.experiments.paper import STATED, Instance
-from masr_repro.experiments.rows import COLUMNS, Row, outside_metric
-from masr_repro.experiments.store import Store, shipped_folder
-from masr_repro.experiments.traces import Trace
+from masr_repro.experiments.instances import STATED, Instance
+from masr_repro.experiments.runs.jobs import Experiment, Job
+from masr_repro.experiments.runs.ledgers import is_stored
+from masr_repro.experiments.runs.own_problems import own_instance
+from masr_repro.experiments.store import store as store_module
+from masr_repro.experiments.store.rows import COLUMNS, Row, outside_metric
+from masr_repro.experiments.store.store import Store, shipped_folder
+from masr_repro.experiments.store.traces import Trace
 
 STORES = Path(__file__).parent / "stores"
 INSTANCE = Instance.of("SMMOP1")
-SETUP = Cell.of("MP-MMEA", INSTANCE).setup
+SETUP = Experiment.of("MP-MMEA", INSTANCE).setup
 ROWS = [
     Row(SETUP, seed, 250_202, {"igdx": 0.1 + seed / 3, "igd": seed / 7, "sets_found": 4})
     for seed in (1, 2, 3)
@@ -219,7 +219,7 @@ def test_other_files_are_left_alone(file):
 
 
 def test_settings_stay_apart_when_their_column_is_lost_and_comes_back(tmp_path):
-    setups = [Cell.of("LMMODE", INSTANCE, cr=cr).setup for cr in (0.9, 0.5, 0.1)]
+    setups = [Experiment.of("LMMODE", INSTANCE, cr=cr).setup for cr in (0.9, 0.5, 0.1)]
     Store(tmp_path).extend(Row(s, k, 0, {"igd": 1}) for k, s in enumerate(setups[:2]))
     file = tmp_path / "LMMODE.csv"
     file.write_text(without("settings")(file.read_text()), newline="")
@@ -240,12 +240,12 @@ def test_the_runs_that_release_5bc21fa_stored_are_reused():
     """That release wrote `stores/5bc21fa`, which must never change."""
     store, small = Store(STORES / "5bc21fa"), Instance("SMMOP1", 30, 4, 40, 1200)
     own = [f"{STORES / '5bc21fa' / 'mine.py'}:{name}" for name in ("Sampler", "dense", "safe")]
-    cells = [Cell.of(name, small) for name in (*own, "MASR-MMEA-safe", "MP-MMEA")]
-    cells.append(Cell.of("MO_Ring_PSO_SCD", small, **STATED["MO_Ring_PSO_SCD"]))
+    cells = [Experiment.of(name, small) for name in (*own, "MASR-MMEA-safe", "MP-MMEA")]
+    cells.append(Experiment.of("MO_Ring_PSO_SCD", small, **STATED["MO_Ring_PSO_SCD"]))
     found = [row for cell in cells for row in store.runs(cell.setup).values()]
     assert len({(row.setup, row.seed) for row in found}) == len(found) == 12
     assert len(list(store)) == 17
-    assert not store.runs(Cell.of("MO_Ring_PSO_SCD", small).setup)
+    assert not store.runs(Experiment.of("MO_Ring_PSO_SCD", small).setup)
 
 
 @pytest.mark.filterwarnings("error")
@@ -262,9 +262,13 @@ def test_a_new_setting_leaves_stored_runs_usable(file, monkeypatch):
 
     monkeypatch.setattr(f"{Later.__module__}.Later", Later, raising=False)
     store = Store(file.parent)
-    store.add(replace(ROWS[2], setup=Cell(Later(), INSTANCE).setup))
-    assert list(store.runs(Cell(Later(), INSTANCE).setup)) == list(store.runs(SETUP)) == [1, 2, 3]
-    assert not store.runs(Cell(Later(patience=4), INSTANCE).setup)
+    store.add(replace(ROWS[2], setup=Experiment(Later(), INSTANCE).setup))
+    assert (
+        list(store.runs(Experiment(Later(), INSTANCE).setup))
+        == list(store.runs(SETUP))
+        == [1, 2, 3]
+    )
+    assert not store.runs(Experiment(Later(patience=4), INSTANCE).setup)
 
 
 def test_a_new_metric_leaves_stored_runs_usable(tmp_path, monkeypatch):
@@ -273,7 +277,7 @@ def test_a_new_metric_leaves_stored_runs_usable(tmp_path, monkeypatch):
     monkeypatch.setitem(registry.METRICS, "spacing", registry.METRICS["igd"])
     Store(tmp_path).add(row := replace(ROWS[1], scores={"igdx": 1.5, "spacing": 0.25}))
     assert list(Store(tmp_path)) == [before[0], row, before[1]]
-    jobs = [Job(Cell.of("MP-MMEA", INSTANCE), seed, metric="spacing") for seed in (1, 2)]
+    jobs = [Job(Experiment.of("MP-MMEA", INSTANCE), seed, metric="spacing") for seed in (1, 2)]
     assert [is_stored(job, Store(tmp_path)) for job in jobs] == [False, True]
     lines = csv.reader((tmp_path / "MP-MMEA.csv").read_text().splitlines())
     assert [line[19:] for line in lines] == [["spacing"], [""], ["0.25"]]
@@ -285,7 +289,7 @@ def test_a_changed_default_in_other_code_is_another_setup(tmp_path):
         class Elsewhere(mr.MPMMEA):
             step: float = default
 
-        return Cell(Elsewhere(), INSTANCE)
+        return Experiment(Elsewhere(), INSTANCE)
 
     store = Store(tmp_path)
     store.add(replace(ROWS[0], setup=cell(0.1).setup))
@@ -295,16 +299,17 @@ def test_a_changed_default_in_other_code_is_another_setup(tmp_path):
 def test_every_setting_and_the_revision_decide_reuse(tmp_path, monkeypatch):
     changes = {"problem": "SMMOP2", "dim": 101, "sets": 5, "pop_size": 9, "max_evaluations": 7}
     changes |= {"target": 1.6, "objectives": 3, "source": "0123"}
-    cells = [Cell.of("MASR-MMEA", replace(INSTANCE, **{k: v})) for k, v in changes.items()]
+    cells = [Experiment.of("MASR-MMEA", replace(INSTANCE, **{k: v})) for k, v in changes.items()]
     cells += [
-        Cell.of("MASR-MMEA", INSTANCE, **s) for s in ({"ridge": 2e-6}, {"pairing": "none"}, {})
+        Experiment.of("MASR-MMEA", INSTANCE, **s)
+        for s in ({"ridge": 2e-6}, {"pairing": "none"}, {})
     ]
     store = Store(tmp_path)
     store.extend(Row(cell.setup, seed, 0) for seed, cell in enumerate(cells))
     assert [list(store.runs(cell.setup)) for cell in cells] == [[k] for k in range(len(cells))]
-    assert store.runs(Cell.of("MASR-MMEA", INSTANCE, rate="0.8").setup)
+    assert store.runs(Experiment.of("MASR-MMEA", INSTANCE, rate="0.8").setup)
     monkeypatch.setattr(mr.MASRMMEA, "revision", 99)
-    assert not store.runs(Cell.of("MASR-MMEA", INSTANCE).setup)
+    assert not store.runs(Experiment.of("MASR-MMEA", INSTANCE).setup)
 
 
 def test_a_trace_is_kept_beside_its_row_and_gains_metrics(tmp_path):
@@ -347,7 +352,7 @@ def test_a_run_is_found_under_any_name(tmp_path_factory, around, core):
         with pytest.raises(mr.InputError, match="blank name"):
             own_instance(problem)
         return
-    cell, folder = Cell(Named(), own_instance(problem)), tmp_path_factory.mktemp("named")
+    cell, folder = Experiment(Named(), own_instance(problem)), tmp_path_factory.mktemp("named")
     Store(folder).add(row := Row(cell.setup, 1, 9))
     assert Store(folder).runs(cell.setup) == {1: row}
     assert cell.instance.problem == cell.setup.problem

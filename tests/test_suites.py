@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial import KDTree
 
 import masr_repro as mr
-from masr_repro.experiments.paper import Instance
+from masr_repro.experiments.instances import Instance
 from masr_repro.registry import score
 
 WITH_SETS = [

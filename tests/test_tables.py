@@ -11,11 +11,11 @@ from types import SimpleNamespace
 import pytest
 
 import masr_repro as mr
-from masr_repro.experiments.rows import Row
-from masr_repro.experiments.runner import Tally
-from masr_repro.experiments.store import Store, shipped_folder
+from masr_repro.experiments.runs.runner import Tally
+from masr_repro.experiments.store.rows import Row
+from masr_repro.experiments.store.store import Store, shipped_folder
+from masr_repro.paper.tables import spot_check
 from masr_repro.registry import ALGORITHMS
-from masr_repro.report import spot_check
 
 ONE_CELL = "table 1 --algorithms MP-MMEA --problems SMMOP1 --dims 100"
 

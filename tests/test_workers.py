@@ -13,7 +13,7 @@ import pytest
 from own_problems import EVERY_ALGORITHM, SMALL, assert_same, name_of, problem_of, two
 
 import masr_repro as mr
-from masr_repro.workers import Workers
+from masr_repro.solve.workers import Workers
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(pushes real values|ranked last|on its start)")
 POSIX = pytest.mark.skipif(os.name != "posix", reason="signals a POSIX process group")

@@ -13,7 +13,7 @@ import typer
 
 from .. import __version__
 from ..core.errors import InputError
-from ..wording import wrapped
+from ..core.wording import wrapped
 from . import audit, campaign, compare, figures, import_runs, list_names, readings, run, table
 from .options import tell
 

@@ -9,8 +9,8 @@ from ..core.errors import InputError, match_name
 from . import options as o
 
 if TYPE_CHECKING:
-    from ..audit.evidence import Evidence
-    from ..audit.verdicts import Judgement
+    from ..paper.audit.evidence import Evidence
+    from ..paper.audit.verdicts import Judgement
 
 
 def audit(
@@ -29,8 +29,8 @@ def audit(
     With a filter it shows the cells that pass, with their causes. With a filter, --finding or
     --check, it writes nothing.
     """
-    from ..api.auditing import audit_paper
-    from ..report.terminal import say
+    from ..experiments.tables.terminal import say
+    from ..paper.audit.auditing import audit_paper
 
     narrow = any(given is not None for given in (algorithms, problems, dims))
     if finding is not None and (check or narrow):
@@ -52,7 +52,7 @@ def audit(
 
 
 def _check(cells: "list[Judgement]") -> None:
-    from ..audit.records import regressions, shipped_verdicts
+    from ..paper.audit.records import regressions, shipped_verdicts
 
     worse = regressions(cells, shipped_verdicts())
     total = f"{len(worse)} of {len(cells)} verdicts are worse than the shipped ones."
@@ -61,8 +61,8 @@ def _check(cells: "list[Judgement]") -> None:
 
 
 def _show_finding(evidence: "Evidence", given: str) -> None:
-    from ..audit.findings import NAMES, findings_of
-    from ..audit.terminal import show_finding
+    from ..paper.audit.findings import NAMES, findings_of
+    from ..paper.audit.terminal import show_finding
 
     name = match_name("finding", given, NAMES)
     if found := findings_of(evidence, (name,)):

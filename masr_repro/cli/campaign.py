@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from . import options as o
 
 if TYPE_CHECKING:
-    from ..experiments.jobs import Job
-    from ..experiments.store import Store
+    from ..experiments.runs.jobs import Job
+    from ..experiments.store.store import Store
 
 
 def campaign(
@@ -17,9 +17,9 @@ def campaign(
     data_dir: o.DataFolder = None,
 ) -> None:
     """Compute the planned runs that the store lacks, the most useful first."""
-    from ..experiments.ledgers import is_stored
-    from ..experiments.plan import campaign_parts, most_useful_first
-    from ..experiments.runner import Resources, compute_missing
+    from ..experiments.runs.ledgers import is_stored
+    from ..experiments.runs.runner import Resources, compute_missing
+    from ..paper.campaign.plan import campaign_parts, most_useful_first
 
     stores: dict[Job, Store] = {}
     planned, missing = Counter[str](), Counter[str]()

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from .. import registry
-from ..api import arguments
 from ..core.errors import InputError
-from ..names import split_list
-from ..wording import counted
+from ..core.names import split_list
+from ..core.wording import counted
+from ..experiments import arguments
 from . import options as o
 from . import problems as p
 
 if TYPE_CHECKING:
-    from ..api.comparing import Compared
-    from ..experiments.paper import Instance
+    from ..experiments.compare import Compared
+    from ..experiments.instances import Instance
 
 
 @p.with_data_options
@@ -75,10 +75,10 @@ def compare(
     data_dir: o.DataFolder = None,
 ) -> None:
     """Compare any algorithms on any problems; by default, all that are in your store."""
-    from ..api import comparing
+    from ..experiments import compare as comparing
+    from ..experiments.tables.scoring import Front
     from ..files.fronts import read_front
     from ..files.writing import PICTURES, require_writable_file, require_writable_folder
-    from ..report.scoring import Front
 
     require_writable_folder(out)
     for path in filter(None, (ranks, convergence)):
@@ -126,7 +126,7 @@ def _with_data(
     problems: str | None, own: p.DataOptions, store: Path, has_front: bool
 ) -> "str | list[str | Instance] | None":
     """Put the problems that are read from --data in the place of CN, CD, IS and FS."""
-    from ..api.own_problems import from_file
+    from ..experiments.chosen_problems import from_file
     from ..files.user_code import version_of
 
     names, options = arguments.listed(problems, str) or [], own.given()
@@ -150,8 +150,8 @@ def _with_data(
 
 def _report(compared: "Compared", out: Path, ranks: Path | None, convergence: Path | None) -> None:
     """Write the files, and then show the table, even if a picture is refused."""
+    from ..experiments.tables.terminal import say
     from ..files.writing import write_figure
-    from ..report.terminal import say
 
     paths = compared.save(out)
     try:

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from ..api import arguments
 from ..core.errors import match_name
+from ..experiments import arguments
 from . import options as o
 
 
@@ -16,9 +16,9 @@ def figures(
     jobs: o.Jobs = None,
 ) -> None:
     """Draw Figures 5-8 and A1-A4, by repeating each cell's median run."""
+    from ..experiments.tables.samples import RunIndex
     from ..files.writing import require_writable_folder
-    from ..report.figures import FIGURES, draw_figures
-    from ..report.samples import RunIndex
+    from ..paper.tables.figures import FIGURES, draw_figures
 
     names = arguments.listed(only, lambda name: match_name("figure", name, FIGURES)) or list(
         FIGURES

@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..api import arguments
-from ..names import printable, split_list
-from ..wording import counted, mention, wrapped
+from ..core.names import printable, split_list
+from ..core.wording import counted, mention, wrapped
+from ..experiments import arguments
 from . import options as o
 from .problems import Encoding, Sheet
 
@@ -38,11 +38,11 @@ def import_runs(
     store: o.StoreFolder = o.DEFAULT_STORE,
 ) -> None:
     """Bring outside runs into a store, marked with their origin. If one is refused, all are."""
-    from ..experiments.rows import metric_of
-    from ..experiments.store import Store
+    from ..experiments.imports.importing import new_rows, read_runs
+    from ..experiments.imports.outside import Hints, Notes
+    from ..experiments.store.rows import metric_of
+    from ..experiments.store.store import Store
     from ..files.writing import require_writable_folder
-    from ..interop.imports import new_rows, read_runs
-    from ..interop.outside import Hints, Notes
 
     references = arguments.reference_point(reference_point), reference_front
     metrics = tuple(split_list(metric or ""))

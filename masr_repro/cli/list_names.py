@@ -20,7 +20,7 @@ def list_names(
     ] = None,
 ) -> None:
     """List the algorithms, with their settings, the problems and the metrics."""
-    from ..report.terminal import say
+    from ..experiments.tables.terminal import say
 
     if name:
         _explain(registry.load_algorithm(name))
@@ -57,7 +57,7 @@ def list_names(
 
 def _explain(algorithm: "Algorithm") -> None:
     from ..core.settings import declared
-    from ..report.terminal import say
+    from ..experiments.tables.terminal import say
 
     say(f"{algorithm.name}, revision {algorithm.revision}", style="bold")
     for paragraph in _paragraphs(algorithm):

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from ..api.arguments import DEFAULT_STORE as DEFAULT_STORE
-from ..api.arguments import MOST_RUNS as MOST_RUNS
-from ..api.arguments import failures
-from ..api.arguments import open_store as open_store
-from ..names import printable
+from ..core.names import printable
+from ..experiments.arguments import DEFAULT_STORE as DEFAULT_STORE
+from ..experiments.arguments import MOST_RUNS as MOST_RUNS
+from ..experiments.arguments import failures
+from ..experiments.arguments import open_store as open_store
 
 if TYPE_CHECKING:
-    from ..experiments.runner import Resources, Tally
-    from ..experiments.studies import Study
+    from ..experiments.runs.runner import Resources, Tally
+    from ..paper.campaign.studies import Study
 
 DEFAULT_OUT = Path("results")
 STUDIES = "studies"  # the part of a store that holds the studies' runs
@@ -73,7 +73,7 @@ def run_studies(
     studies: "dict[str, Study]", fresh: bool, store: Path, resources: "Resources"
 ) -> "Tally":
     """Compute the runs of some studies that the store lacks, or all of them anew."""
-    from ..experiments.runner import complete, longest_first, recompute
+    from ..experiments.runs.runner import complete, longest_first, recompute
 
     jobs = {(job.cell.setup, job.seed): job for study in studies.values() for job in study.jobs()}
     with resumable():

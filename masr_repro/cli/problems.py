@@ -11,9 +11,9 @@ from typer import Option
 
 from .. import registry
 from ..core.errors import InputError
-from ..files.reading import Reading, ReadWarning
-from ..names import printable, split_list
-from ..wording import wrapped
+from ..core.names import printable, split_list
+from ..core.wording import wrapped
+from ..files.reading import DataSummary, ReadWarning
 from .options import tell
 
 if TYPE_CHECKING:
@@ -140,14 +140,14 @@ def make_problem(
             f"{problem.name} does not come in that size; it has D = {problem.dim}. "
             "`masr-repro list` says which problems take --dim and --sets."
         )
-    if isinstance(problem.read, Reading):  # a user's class may have a `read` of its own
+    if isinstance(problem.read, DataSummary):  # a user's class may have a `read` of its own
         first, *notes = map(printable, str(problem.read).split("\n"))
         tell("\n".join([wrapped(first, indent=4), *(wrapped(n.strip(), "  ", 4) for n in notes)]))
     return problem
 
 
 def _named(name: str, dim: int | None, sets: int | None, data_dir: Path | None) -> "Problem":
-    from ..experiments.paper import Instance
+    from ..experiments.instances import Instance
     from ..files.user_code import user_object
     from ..problems.adapters import as_problem
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ..wording import counted
+from ..core.wording import counted
 from . import options as o
 
 
@@ -23,15 +23,15 @@ def readings(
     data_dir: o.DataFolder = None,
 ) -> None:
     """Measure the chosen reading of MASR-MMEA, its rivals, and readings drawn at random."""
-    from ..audit.evidence import Evidence
-    from ..audit.findings import findings_of
-    from ..audit.markdown import findings_page
-    from ..audit.paper import Paper
-    from ..audit.terminal import show_finding
-    from ..experiments.readings import drawn_studies
-    from ..experiments.runner import Resources, Tally
-    from ..experiments.studies import reading_studies
+    from ..experiments.runs.runner import Resources, Tally
     from ..files.writing import require_writable_folder, write_text
+    from ..paper.audit.evidence import Evidence
+    from ..paper.audit.findings import findings_of
+    from ..paper.audit.markdown import findings_page
+    from ..paper.audit.paper import Paper
+    from ..paper.audit.terminal import show_finding
+    from ..paper.campaign.readings import drawn_studies
+    from ..paper.campaign.studies import reading_studies
 
     require_writable_folder(out)
     resources, tally = Resources(jobs, scheduler, data_dir), Tally()

@@ -14,14 +14,14 @@ import typer
 from typer import Argument, Option
 
 from .. import registry
-from ..api import arguments
 from ..core.errors import InputError
+from ..experiments import arguments
 from . import options
 from . import problems as p
 from .options import DataFolder, tell
 
 if TYPE_CHECKING:
-    from ..optimize import Generation
+    from ..solve.result import Generation
 
 
 @p.with_data_options
@@ -56,11 +56,11 @@ def run(
     data_dir: DataFolder = None,
 ) -> None:
     """Run one algorithm on one problem."""
-    from ..experiments.paper import Instance, for_instance
+    from ..experiments.instances import Instance, for_instance
     from ..files.writing import write_figure
-    from ..optimize import minimize
-    from ..optimize.result import findings_of, write_result
-    from ..report.single_run import as_text, report_of
+    from ..solve.minimize import minimize
+    from ..solve.report import as_text, report_of
+    from ..solve.result import findings_of, write_result
 
     kept = {"data": own.data, "checkpoint": checkpoint, "start": start if checkpoint else None}
     _require_writable(out, plot, kept)
@@ -120,7 +120,7 @@ def _require_writable(out: Path | None, plot: Path | None, keep: dict[str, Path 
 
 def _require_fit(point: tuple[float, ...], generation: "Generation") -> None:
     """Check the reference point as soon as the number of objectives is known."""
-    from ..experiments.fronts import require_fit
+    from ..experiments.store.fronts import require_fit
 
     if not generation.number:
         require_fit(point, generation.objs.shape[1])
@@ -143,7 +143,7 @@ def _output_to_stderr() -> Iterator[None]:
 @contextlib.contextmanager
 def _saving_what_is_left(out: Path | None, checkpoint: Path | None) -> Iterator[None]:
     """Save the last whole population of a run that fails."""
-    from ..optimize.result import write_result
+    from ..solve.result import write_result
 
     try:
         yield

@@ -35,9 +35,9 @@ def table(
     A column that --with adds runs 30 times with the paper's settings, unless --runs is given.
     Without --with, --runs or --fresh, only a few stored runs are computed again, as a check.
     """
-    from ..api import paper_tables
+    from ..experiments.tables.terminal import is_taller_than_screen, say
     from ..files.writing import require_writable_folder
-    from ..report.terminal import is_taller_than_screen, say
+    from ..paper import table as paper_tables
 
     require_writable_folder(out)
     with o.resumable():

@@ -85,7 +85,7 @@ class Ranked(NamedTuple):
         return Ranked._make(array[rows] for array in self)
 
 
-class Pool:
+class Merged:
     """Several sparse populations seen as one, without copying their real vectors."""
 
     def __init__(self, space: Space, parts: Sequence[Batch | Ranked]) -> None:

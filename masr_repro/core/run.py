@@ -9,7 +9,7 @@ from .bits import unpack
 from .population import Batch, Population
 from .space import Space
 from .stream import Stream
-from .variation import Brood
+from .variation import Offspring
 
 
 class Run:
@@ -49,9 +49,9 @@ class Run:
         self.evaluations += len(decs)
         return Population(decs, objs, cons)
 
-    def evaluate_sparse(self, reals: Floats | Brood, masks: Words) -> Batch:
+    def evaluate_sparse(self, reals: Floats | Offspring, masks: Words) -> Batch:
         """Evaluate reals times masks."""
-        if isinstance(reals, Brood):
+        if isinstance(reals, Offspring):
             evaluated = self.evaluate(reals.masked(masks))
         else:
             evaluated = self.evaluate(reals * unpack(masks, self.space.dim))

@@ -16,7 +16,7 @@ from .stream import Stream, draw_at, draw_below, draw_many, draw_sites, skip
 _POWER = 21.0  # distribution index + 1
 
 
-class Brood:
+class Offspring:
     """Children whose random numbers are drawn, and whose values are computed when asked for.
 
     A sparse algorithm needs a child's masked-off values only if the child survives, and each
@@ -60,7 +60,7 @@ _NO_MASKS = np.empty((0, 0), np.uint64)
 
 def breed(
     stream: Stream, space: Space, parents: Floats, pool: Ints, *, twins: bool = False
-) -> Brood | Floats:
+) -> Offspring | Floats:
     """Make one child a pair (`OperatorGAhalf`), or with `twins` two (`OperatorGA`)."""
     numeric = np.concatenate([space.real, space.integer])
 
@@ -68,14 +68,16 @@ def breed(
         return count / space.dim / count if twins else 1 / count
 
     if space.all_real:
-        brood = Brood(stream, parents, pool, (space.lower, space.upper), chance(space.dim), twins)
+        brood = Offspring(
+            stream, parents, pool, (space.lower, space.upper), chance(space.dim), twins
+        )
         return brood.whole() if twins else brood
     pairs = len(pool) // 2
     children = np.empty((2 * pairs if twins else pairs, space.dim))
     if len(numeric):
         bounds = space.lower[numeric], space.upper[numeric]
         part = parents.take(numeric, axis=1)
-        brood = Brood(stream, part, pool, bounds, chance(len(numeric)), twins)
+        brood = Offspring(stream, part, pool, bounds, chance(len(numeric)), twins)
         children[:, numeric] = brood.whole()
     if count := len(space.binary):
         part = parents.take(space.binary, axis=1)
@@ -90,9 +92,9 @@ def breed(
     return children
 
 
-def computed(children: Brood | Floats) -> Floats:
+def computed(children: Offspring | Floats) -> Floats:
     """Return all values of what `breed` made."""
-    return children.whole() if isinstance(children, Brood) else children
+    return children.whole() if isinstance(children, Offspring) else children
 
 
 def mutate(stream: Stream, space: Space, reals: Floats) -> Floats:

@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from ..wording import mention
+from ..core.wording import mention
 from .headers import MISSING
-from .reading import Source, shown
+from .reading import InputFile, shown
 from .text import number
 
 _ANSWERS = ("yes", "no", "true", "false")
@@ -47,14 +47,14 @@ class DataColumn:
         rare = not self.nominal and not self.words and 1 in self.counts.values()
         return not self.repeats or (many and rare)
 
-    def values(self, source: Source, declared: Sequence[str] = ()) -> list[Any]:
+    def values(self, source: InputFile, declared: Sequence[str] = ()) -> list[Any]:
         """Return the numbers, or else the words, with None where one is missing."""
         if not self.words:
             return [self._values[cell] for cell in self.cells]
         spellings = self._spellings(source, declared)
         return [spellings.get(cell) for cell in self.cells]
 
-    def _spellings(self, source: Source, declared: Sequence[str]) -> dict[str, str]:
+    def _spellings(self, source: InputFile, declared: Sequence[str]) -> dict[str, str]:
         """Decide whether words that differ only in letter case are one value, and say so."""
         counts = Counter(cell for cell in self.cells if cell not in self.missing)
         alike = defaultdict(list)

@@ -7,9 +7,9 @@ from typing import Any
 from unicodedata import normalize
 
 from ..core.errors import fold
-from ..wording import mention
+from ..core.wording import mention
 from .headers import MISSING, are_row_numbers, names_rows, usual_width
-from .reading import Source, shown
+from .reading import InputFile, shown
 from .text import Record, number
 
 #: The nodes' names, and the edges as pairs of places among them.
@@ -25,7 +25,7 @@ _EDGE_ID = r"(edge|link|arc|interaction|relation(ship)?)(id|no|nr|number|name|ke
 _NO_NODE = MISSING | {"-"}  # among numbered nodes
 
 
-def edge_list(source: Source, rows: list[Record]) -> Parts:
+def edge_list(source: InputFile, rows: list[Record]) -> Parts:
     """Read one edge per row."""
     source.takes("header", "columns", "ignore", "drop_incomplete")
     start = _start(source, rows)
@@ -60,7 +60,7 @@ def edge_list(source: Source, rows: list[Record]) -> Parts:
     return in_order(source, ends, _unlisted(source, ends, sizes[0]) if sizes else ())
 
 
-def in_order(source: Source, ends: Sequence[Sequence[str]], alone: Iterable[str] = ()) -> Parts:
+def in_order(source: InputFile, ends: Sequence[Sequence[str]], alone: Iterable[str] = ()) -> Parts:
     """Number the nodes of some edges, and some without edges, in natural order."""
     name_of = node_names({cell for pair in ends for cell in pair}.union(alone))
     names = sorted(set(name_of.values()), key=lambda name: (not name.isdecimal(), _natural(name)))
@@ -112,7 +112,7 @@ def _paired_columns(cells: list[str], rows: list[Record]) -> list[int]:
     return []
 
 
-def _start(source: Source, rows: list[Record]) -> int:
+def _start(source: InputFile, rows: list[Record]) -> int:
     """Return the number of rows above the edges."""
     declared, width = source.options.get("header"), usual_width(rows)
     if declared is False:
@@ -143,7 +143,7 @@ def _start(source: Source, rows: list[Record]) -> int:
     return next(frames, 0) or _below_words(source, rows)
 
 
-def _below_words(source: Source, rows: list[Record]) -> int:
+def _below_words(source: InputFile, rows: list[Record]) -> int:
     """Tell titles and headers of unknown wording from edges, by what the other rows are like."""
     width = max(len(row.cells) for row in rows)
     columns = [0, 1] if "columns" not in source.options else source.columns("columns", None, width)
@@ -214,7 +214,7 @@ def _are_sizes(counts: list[int], body: list[Record]) -> bool:
     return (holds and counted) or (size == len(nodes) and (counted or (holds and edges > size + 1)))
 
 
-def _unlisted(source: Source, ends: list[list[str]], size: int) -> list[str]:
+def _unlisted(source: InputFile, ends: list[list[str]], size: int) -> list[str]:
     """Return all nodes of a graph that gives their number, if it numbers them from 0 or 1."""
     nodes = [number(cell) for pair in ends for cell in pair]
     first = 0 if 0 in nodes else 1
@@ -224,7 +224,7 @@ def _unlisted(source: Source, ends: list[list[str]], size: int) -> list[str]:
     return [str(node) for node in range(first, first + size)]
 
 
-def _columns(source: Source, header: list[str] | None, rows: list[Record]) -> list[int]:
+def _columns(source: InputFile, header: list[str] | None, rows: list[Record]) -> list[int]:
     """Return the two columns of the ends, and note any others."""
     width = max(2, *(len(row.cells) for row in rows))
     header = header if header and len(header) >= usual_width(rows) else None
@@ -253,7 +253,7 @@ def _columns(source: Source, header: list[str] | None, rows: list[Record]) -> li
     return columns
 
 
-def _has_index(source: Source, header: list[str] | None, rows: list[Record]) -> bool:
+def _has_index(source: InputFile, header: list[str] | None, rows: list[Record]) -> bool:
     """Tell whether the first of three columns numbers or names the edges, or holds nodes."""
     index, second, third = (_column(rows, k) for k in range(3))
     if len(set(index)) < len(index):

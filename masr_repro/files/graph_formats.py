@@ -10,13 +10,13 @@ import numpy as np
 
 from ..core.errors import InputError
 from .edge_lists import Parts
-from .reading import Source
+from .reading import InputFile
 from .text import Record, content, number
 
 BANNER = re.compile(r"\s*%+\s*MatrixMarket\s", re.IGNORECASE)
 
 
-def gml(source: Source) -> Parts:
+def gml(source: InputFile) -> Parts:
     """Read GML. It is declared a multigraph, since published files repeat edges."""
     import networkx as nx
 
@@ -26,7 +26,7 @@ def gml(source: Source) -> Parts:
     return _parts(_parsed(source, "GML", lambda: nx.parse_gml(text.split("\n"), label=None)))
 
 
-def graphml(source: Source) -> Parts:
+def graphml(source: InputFile) -> Parts:
     """Read GraphML."""
     import networkx as nx
 
@@ -41,7 +41,7 @@ def graphml(source: Source) -> Parts:
     return _parts(graph)
 
 
-def matrix_market(source: Source) -> Parts:
+def matrix_market(source: InputFile) -> Parts:
     """Read Matrix Market. Banners in the wild are often wrong, so the entries decide the field."""
     from scipy import sparse
     from scipy.io import mmread
@@ -76,7 +76,7 @@ def matrix_market(source: Source) -> Parts:
     return names, np.transpose(sparse.coo_array(matrix).nonzero())
 
 
-def dimacs(source: Source) -> Parts:
+def dimacs(source: InputFile) -> Parts:
     """Read DIMACS: `p edge nodes edges`, then `e u v`, `a u v weight` or a bare `u v`."""
     rows = [row for row in _rows(source.lines) if not re.match(r"(?i)c\b", row.cells[0])]
     if not rows or rows[0].cells[0].lower() != "p" or len(rows[0].cells) < 4:
@@ -104,7 +104,7 @@ def dimacs(source: Source) -> Parts:
     return names, edges
 
 
-def metis(source: Source) -> Parts:
+def metis(source: InputFile) -> Parts:
     """Read METIS, as the 10th DIMACS challenge uses it: sizes, then each node's neighbours."""
     rows = _rows(source.lines)
     if not rows or not 2 <= len(rows[0].cells) <= 4:
@@ -131,7 +131,7 @@ def metis(source: Source) -> Parts:
     return names, edges
 
 
-def is_metis(source: Source) -> bool:
+def is_metis(source: InputFile) -> bool:
     """Tell METIS, which has no signature, by its name or by being right in every count."""
     rows = _rows(source.lines[:200])
     if not rows or not all(cell.isdecimal() for cell in rows[0].cells):
@@ -144,7 +144,7 @@ def is_metis(source: Source) -> bool:
         return False
 
 
-def pajek(source: Source) -> Parts:
+def pajek(source: InputFile) -> Parts:
     """Read the first network of a Pajek file.
 
     NetworkX's reader merges nodes that share a label, and misreads lists and unlisted vertices.
@@ -180,7 +180,7 @@ def pajek(source: Source) -> Parts:
 
 
 def _pajek_matrix(
-    source: Source, head: Record, rows: list[Record], size: int
+    source: InputFile, head: Record, rows: list[Record], size: int
 ) -> list[tuple[int, int]]:
     """A two-mode network's matrix has the first mode as rows and the second as columns."""
     two_mode = len(head.cells) > 2 and any(len(row.cells) != size for row in rows[:1])
@@ -193,7 +193,7 @@ def _pajek_matrix(
     return [(i, j) for i, cells in enumerate(cells_of) for j, cell in cells if number(cell)]
 
 
-def _parsed(source: Source, name: str, parse: Callable[[], Any]) -> Any:
+def _parsed(source: InputFile, name: str, parse: Callable[[], Any]) -> Any:
     try:
         with warnings.catch_warnings(action="ignore"):
             return parse()
@@ -213,23 +213,23 @@ def _rows(lines: list[str]) -> list[Record]:
     return [Record(line, text.split()) for line, text in content(lines) if text.split()]
 
 
-def _count(source: Source, line: int, text: str, least: int, most: int) -> int:
+def _count(source: InputFile, line: int, text: str, least: int, most: int) -> int:
     value = number(text)
     if value is None or not value.is_integer() or not least <= value <= most:
         raise source.error(f"{text!r:.60} is not a whole number from {least} to {most}.", line)
     return int(value)
 
 
-def _node(source: Source, line: int, text: str, names: list[str]) -> int:
+def _node(source: InputFile, line: int, text: str, names: list[str]) -> int:
     return _count(source, line, text, 1, len(names)) - 1
 
 
-def _nodes(source: Source, line: int, text: str) -> list[str]:
+def _nodes(source: InputFile, line: int, text: str) -> list[str]:
     size = _count(source, line, text, 1, 10**9)
     source.require_memory(f"{size:,} nodes", 2000.0 * size)
     return [str(node + 1) for node in range(size)]
 
 
-def _require_whole(source: Source, promised: int, found: int) -> None:
+def _require_whole(source: InputFile, promised: int, found: int) -> None:
     if found < promised:
         raise source.error(f"promises {promised} entries and has {found}: is it cut off?")

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import Floats
 from .edge_lists import Parts, end_columns, in_order, node_names
 from .headers import are_row_numbers
-from .reading import Source
+from .reading import InputFile
 from .text import Record, content, number, records
 
 _COLON = re.compile(r"\s*[^\s:,]+\s*:(\s|$)")
@@ -22,7 +22,7 @@ class _Matrix(NamedTuple):
     matched: bool
 
 
-def table_rows(source: Source, kind: str | None) -> list[Record]:
+def table_rows(source: InputFile, kind: str | None) -> list[Record]:
     """Split a file into cells, without NetworkX's attributes and remarks at a line's end."""
     lines = [re.sub(r"[\s,;]\{('.*)?\}\s*$", "", line) for line in source.lines]
     delimiter = None
@@ -37,13 +37,13 @@ def table_rows(source: Source, kind: str | None) -> list[Record]:
     return rows
 
 
-def has_colons(source: Source) -> bool:
+def has_colons(source: InputFile) -> bool:
     """Tell lines such as `1: 2 3`."""
     lines = content(source.lines[:200])
     return 2 * sum(bool(_COLON.match(line)) for _, line in lines) > len(lines)
 
 
-def shape_of(source: Source, rows: list[Record]) -> str:
+def shape_of(source: InputFile, rows: list[Record]) -> str:
     """Tell which format some rows have, or refuse them if two are plausible."""
 
     def doubt(other: str, name: str) -> Exception:
@@ -80,7 +80,7 @@ def shape_of(source: Source, rows: list[Record]) -> str:
     return "edges"
 
 
-def adjacency_list(source: Source, rows: list[Record]) -> Parts:
+def adjacency_list(source: InputFile, rows: list[Record]) -> Parts:
     """Read a node and its neighbours per row."""
     source.takes("header")
     declared, lists = source.options.get("header"), _lists(rows)
@@ -100,7 +100,7 @@ def adjacency_list(source: Source, rows: list[Record]) -> Parts:
     return in_order(source, ends, (cells[0] for cells in lists))
 
 
-def sif(source: Source, rows: list[Record]) -> Parts:
+def sif(source: InputFile, rows: list[Record]) -> Parts:
     """Read Cytoscape's `node relation node ...`."""
     source.takes("header")
     if source.options.get("header", end_columns(rows[0].cells) == [0, 2]):
@@ -116,7 +116,7 @@ def sif(source: Source, rows: list[Record]) -> Parts:
     return in_order(source, ends, alone)
 
 
-def matrix(source: Source, rows: list[Record]) -> Parts:
+def matrix(source: InputFile, rows: list[Record]) -> Parts:
     """Read a square matrix, whose rows or columns may have names."""
     source.takes("header")
     if not (found := _matrix(source, rows)):
@@ -141,7 +141,7 @@ def _lists(rows: list[Record]) -> list[list[str]]:
     return [[name_of[cell] for cell in row.cells if cell] or [""] for row in rows]
 
 
-def _matrix(source: Source, rows: list[Record]) -> _Matrix | None:
+def _matrix(source: InputFile, rows: list[Record]) -> _Matrix | None:
     """Find a square of numbers at the end of some rows, with or without names beside it."""
     width, declared = len(rows[-1].cells), source.options.get("header")
     for named in (1, 0):

@@ -12,11 +12,11 @@ from . import graph_formats as formats
 from .edge_lists import Parts, edge_list, end_columns
 from .graph import Graph
 from .graph_tables import adjacency_list, has_colons, matrix, shape_of, sif, table_rows
-from .reading import Options, Reading, Source, checked
+from .reading import DataSummary, InputFile, Options, checked
 from .text import Record, content
 
 #: Formats that declare their nodes.
-_DECLARED: dict[str, Callable[[Source], Parts]] = {
+_DECLARED: dict[str, Callable[[InputFile], Parts]] = {
     "dimacs": formats.dimacs,
     "metis": formats.metis,
     "gml": formats.gml,
@@ -25,7 +25,7 @@ _DECLARED: dict[str, Callable[[Source], Parts]] = {
     "mtx": formats.matrix_market,
 }
 #: Formats that are bare rows of cells, and are told apart by their shape.
-_TABLES: dict[str, Callable[[Source, list[Record]], Parts]] = {
+_TABLES: dict[str, Callable[[InputFile, list[Record]], Parts]] = {
     "edges": edge_list,
     "adjacency": adjacency_list,
     "matrix": matrix,
@@ -46,7 +46,7 @@ _FOREIGN = {
 }
 
 
-def as_graph(source: Any, options: Options) -> tuple[Graph, Reading | None]:
+def as_graph(source: Any, options: Options) -> tuple[Graph, DataSummary | None]:
     """Return the graph in a file or in an adjacency matrix, and what was read from a file."""
     if options.get("label") is not None:
         raise InputError("--label goes with IS or FS: a graph has no labels.")
@@ -56,9 +56,9 @@ def as_graph(source: Any, options: Options) -> tuple[Graph, Reading | None]:
     return source if isinstance(source, Graph) else Graph.from_matrix(source), None
 
 
-def read_graph(path: str | PathLike[str], **options: Unpack[Options]) -> tuple[Graph, Reading]:
+def read_graph(path: str | PathLike[str], **options: Unpack[Options]) -> tuple[Graph, DataSummary]:
     """Read a graph. Weights and directions are ignored."""
-    source = Source(path, options)
+    source = InputFile(path, options)
     kind = source.named_format([*_TABLES, *_DECLARED]) or _recognised(source)
     if kind in _DECLARED:
         source.takes()
@@ -80,10 +80,10 @@ def read_graph(path: str | PathLike[str], **options: Unpack[Options]) -> tuple[G
         source.notes.append(f"Edges from a node to itself, left out: {loops:,}.")
     if (repeats := len(pairs) - loops - count) and kind in ("edges", "sif", "dimacs", "pajek"):
         source.notes.append(f"Repeated or reversed edges, left out: {repeats:,}.")
-    return graph, Reading(str(path), kind, graph.size, count, notes=tuple(source.notes))
+    return graph, DataSummary(str(path), kind, graph.size, count, notes=tuple(source.notes))
 
 
-def _recognised(source: Source) -> str | None:
+def _recognised(source: InputFile) -> str | None:
     """Return the format that a file's content or ending declares, if it declares one."""
     if any(formats.BANNER.match(line) for line in source.lines[:20]):
         return "mtx"

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from ..core.errors import fold
-from .reading import Source
+from .reading import InputFile
 from .text import Record, number
 
 MISSING = frozenset(("", "?", "na", "n/a", "#n/a", "nan", "null", "<na>"))
@@ -27,7 +27,7 @@ def are_row_numbers(cells: list[str]) -> bool:
     return first in (0, 1) and all(number(c) == first + k for k, c in enumerate(cells))
 
 
-def heads_samples(source: Source, cells: list[str]) -> bool:
+def heads_samples(source: InputFile, cells: list[str]) -> bool:
     """Tell a row that holds the usual heading of the labels, or one that the user named."""
     wanted = (
         name
@@ -38,7 +38,7 @@ def heads_samples(source: Source, cells: list[str]) -> bool:
     return any(fold(cell) in names for cell in cells)
 
 
-def below_header(source: Source, rows: list[Record]) -> tuple[list[str] | None, list[Record]]:
+def below_header(source: InputFile, rows: list[Record]) -> tuple[list[str] | None, list[Record]]:
     """Return the header of a table of samples, if it has one, and the samples."""
     width = usual_width(rows)
     if width < 2:
@@ -63,7 +63,7 @@ def below_header(source: Source, rows: list[Record]) -> tuple[list[str] | None, 
     return header, samples
 
 
-def has_labels_in_a_row(source: Source, rows: list[Record]) -> bool:
+def has_labels_in_a_row(source: InputFile, rows: list[Record]) -> bool:
     """Tell a table with its samples in columns, by a later row that starts with `class` or such."""
     names = {*LABEL_NAMES[:-1], *map(fold, source.wanted("label"))}
     firsts = [row.cells[0] for row in rows if row.cells]
@@ -79,7 +79,7 @@ def has_labels_in_a_row(source: Source, rows: list[Record]) -> bool:
     )
 
 
-def transposed(source: Source, rows: list[Record]) -> list[Record]:
+def transposed(source: InputFile, rows: list[Record]) -> list[Record]:
     """Turn a table's columns into rows, which are then numbered by their column."""
     width = usual_width(rows)
     full = (len(cells) == width <= 2 * sum(map(bool, cells)) for _, cells in rows)
@@ -100,7 +100,7 @@ def _has_words(cells: list[str]) -> bool:
     return None in map(number, cells)
 
 
-def _start(source: Source, rows: list[Record], width: int) -> int:
+def _start(source: InputFile, rows: list[Record], width: int) -> int:
     """Return the number of rows above the samples, going by what each column holds below."""
     table = [row.cells for row in rows[:200] if len(row.cells) == width]
     lower = table[min(len(table) // 2, 12) :]

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
-from ..wording import mention
+from ..core.wording import mention
 from .headers import below_header, has_labels_in_a_row, heads_samples, transposed
 from .matlab import is_mat_file, matlab_variables
-from .reading import Options, Reading, Source, checked
+from .reading import DataSummary, InputFile, Options, checked
 from .sample_tables import from_table
 from .samples import Needs, Samples, from_arrays
 from .text import Record, content, number, records, require_one_decimal_mark
@@ -24,7 +24,7 @@ _ATTRIBUTE = re.compile(rf"\s*@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.*)", re.IGNO
 
 def as_labelled(
     data: Any, labels: Any, options: Options, needs: Needs = _CLASSES, groups: Any = None
-) -> tuple[Samples, Reading | None]:
+) -> tuple[Samples, DataSummary | None]:
     """Return the samples in a file or in arrays, and what was read from a file."""
     if not isinstance(data, str | PathLike):
         checked(options, has_file=False)
@@ -32,7 +32,7 @@ def as_labelled(
     for name, column in (("labels", labels), ("groups", groups)):
         if column is not None and not isinstance(column, str | int | np.integer):
             raise InputError(f"With a file, `{name}` is the heading or the number of their column.")
-    source = Source(data, options if labels is None else options | {"label": str(labels)})
+    source = InputFile(data, options if labels is None else options | {"label": str(labels)})
     if groups is not None:
         source.options["groups"] = str(groups)
     kind = source.named_format(_READERS) or _recognised(source)
@@ -40,10 +40,10 @@ def as_labelled(
     count, features = samples.features.shape
     sizes = {"samples": count, "features": features, "classes": samples.classes}
     notes = tuple(source.notes)
-    return samples, Reading(str(data), kind, **sizes, label=samples.label, notes=notes)
+    return samples, DataSummary(str(data), kind, **sizes, label=samples.label, notes=notes)
 
 
-def _recognised(source: Source) -> str:
+def _recognised(source: InputFile) -> str:
     if is_mat_file(source):
         return "mat"
     lines = [line for _, line in content(source.lines[:1000])[:50]]
@@ -57,7 +57,7 @@ def _recognised(source: Source) -> str:
     return "libsvm" if 2 * pairs > len(lines) else "csv"
 
 
-def _csv(source: Source, needs: Needs) -> Samples:
+def _csv(source: InputFile, needs: Needs) -> Samples:
     is_header = partial(heads_samples, source)
     rows = records(source.path, source.lines, tell=source.warn, is_header=is_header)
     rows = [Record(line, list(map(_unquoted, cells))) for line, cells in rows]
@@ -67,7 +67,7 @@ def _csv(source: Source, needs: Needs) -> Samples:
     return from_table(source, needs, *below_header(source, rows))
 
 
-def _arff(source: Source, needs: Needs) -> Samples:
+def _arff(source: InputFile, needs: Needs) -> Samples:
     """SciPy reads the declarations. It cannot read sparse rows, strings or accents, so we do."""
     from scipy.io import arff
 
@@ -97,7 +97,7 @@ def _arff(source: Source, needs: Needs) -> Samples:
     return from_table(source, needs, header, rows, nominal)
 
 
-def _arff_cells(source: Source, line: int, text: str, defaults: list[str]) -> list[str]:
+def _arff_cells(source: InputFile, line: int, text: str, defaults: list[str]) -> list[str]:
     if not text.startswith("{"):
         text = re.sub(rf"({_QUOTED})|%.*|,\s*\{{[^{{}}]*\}}$", r"\1", text)  # a remark or a weight
         part = r"[^,\s][^,]*" if "," in text else r"\S+"
@@ -116,7 +116,7 @@ def _unquoted(cell: str) -> str:
     return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] in "'\"" else cell
 
 
-def _libsvm(source: Source, needs: Needs) -> Samples:
+def _libsvm(source: InputFile, needs: Needs) -> Samples:
     from sklearn.datasets import load_svmlight_file
 
     if "groups" in source.options:
@@ -143,7 +143,7 @@ def _libsvm(source: Source, needs: Needs) -> Samples:
     return Samples.of(features.toarray()[:, columns], labels, names, needs.task)
 
 
-def _mat(source: Source, needs: Needs) -> Samples:
+def _mat(source: InputFile, needs: Needs) -> Samples:
     """Read the variables X and Y, as scikit-feature's files have them."""
     source.takes("columns", "ignore", "drop_incomplete", "label", "groups")
     variables = matlab_variables(source)
@@ -180,7 +180,7 @@ def _mat(source: Source, needs: Needs) -> Samples:
     return samples._replace(feature_names=names, origins=list(enumerate(names)), places=places)
 
 
-def _kept_features(source: Source, indices: list[str]) -> list[int]:
+def _kept_features(source: InputFile, indices: list[str]) -> list[int]:
     """Return the features that the options leave, in a format that knows them by number alone."""
     ignored = source.columns("ignore", indices, len(indices))
     kept = source.columns("columns", indices, len(indices)) or range(len(indices))

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from .reading import Source
+from .reading import InputFile
 from .text import require_readable
 
 
-def is_mat_file(source: Source) -> bool:
+def is_mat_file(source: InputFile) -> bool:
     """Tell a binary .mat file of MATLAB 5 or later from text that starts with the same word."""
     start = require_readable(source.path)[:128]
     return start.startswith(b"MATLAB ") and start[126:] in (b"IM", b"MI")
 
 
-def matlab_variables(source: Source) -> dict[str, Any]:
+def matlab_variables(source: InputFile) -> dict[str, Any]:
     """Return the variables as dense arrays. A cell array of words becomes an array of words."""
     from scipy.io import loadmat
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from ..core.errors import InputError, fold, match_name
-from ..memory import require_memory
-from ..wording import mention
+from ..core.memory import require_memory
+from ..core.wording import mention
 from .text import Record, read_lines
 
 Columns = str | int | Sequence[str | int]
@@ -55,7 +55,7 @@ class ReadWarning(UserWarning):
 
 
 @dataclass(frozen=True)
-class Reading:
+class DataSummary:
     """What was read: a graph's sizes or a data set's, and notes on all that was left out."""
 
     path: str
@@ -101,7 +101,7 @@ def checked(options: Options, has_file: bool) -> dict[str, Any]:
     return given
 
 
-class Source:
+class InputFile:
     """A file that is being read: its lines, the user's options, and the notes so far."""
 
     def __init__(self, path: str | PathLike[str], options: Options) -> None:

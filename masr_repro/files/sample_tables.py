@@ -9,10 +9,10 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.errors import fold
-from ..wording import mention
+from ..core.wording import mention
 from .cells import DataColumn
 from .headers import LABEL_NAMES, are_row_numbers, names_rows, usual_width
-from .reading import Source, shown
+from .reading import InputFile, shown
 from .samples import MOST_CATEGORIES, Needs, Samples, alphabetical, indicators
 from .text import Record, require_one_decimal_mark
 
@@ -21,7 +21,7 @@ _TRANSPOSE = " If its samples are in columns, it needs transposing: pass --forma
 
 
 def from_table(
-    source: Source,
+    source: InputFile,
     needs: Needs,
     header: list[str] | None,
     rows: list[Record],
@@ -61,7 +61,7 @@ def from_table(
 
 
 def _columns(
-    source: Source, header: list[str] | None, rows: list[Record], nominal: Mapping[str, object]
+    source: InputFile, header: list[str] | None, rows: list[Record], nominal: Mapping[str, object]
 ) -> list[DataColumn]:
     width, drop = len(header or ()) or usual_width(rows), source.options.get("drop_incomplete")
     for line, cells in rows:
@@ -80,7 +80,7 @@ def _encoded(name: str, column: DataColumn, values: list[Any]) -> list[tuple[str
 
 
 def _labelled(
-    source: Source,
+    source: InputFile,
     features: Floats,
     names: list[str],
     column: DataColumn,
@@ -110,7 +110,7 @@ def _labelled(
 
 
 def _roles(
-    source: Source, needs: Needs, header: list[str] | None, columns: list[DataColumn]
+    source: InputFile, needs: Needs, header: list[str] | None, columns: list[DataColumn]
 ) -> tuple[DataColumn, list[DataColumn], list[DataColumn]]:
     """Return the column of the labels, any of groups and those of the features. Note the others."""
     named, groups, chosen, ignored = (
@@ -148,7 +148,7 @@ def _roles(
     return label, groups, features
 
 
-def _warn_of_subjects(source: Source, label: DataColumn, columns: list[DataColumn]) -> None:
+def _warn_of_subjects(source: InputFile, label: DataColumn, columns: list[DataColumn]) -> None:
     """Point to a column whose many values each recur with one label, as subjects' names do."""
     for column in columns:
         named = column.words or _CALLED_GROUP.search(column.heading)
@@ -171,7 +171,7 @@ def _numbers_rows(header: list[str] | None, k: int, column: DataColumn, features
     return bool(called_id) or (k == 0 and are_row_numbers(list(column.cells)))
 
 
-def _label(source: Source, task: str | None, columns: list[DataColumn]) -> DataColumn:
+def _label(source: InputFile, task: str | None, columns: list[DataColumn]) -> DataColumn:
     """Find the labels where the user named none, or refuse if they may be in two places."""
     called = {fold(column.heading): column for column in reversed(columns)}
     last, y = columns[-1], called.get("y")
@@ -211,7 +211,7 @@ def _label(source: Source, task: str | None, columns: list[DataColumn]) -> DataC
 
 
 def _complete(
-    source: Source, rows: list[Record], needed: list[DataColumn], features: list[DataColumn]
+    source: InputFile, rows: list[Record], needed: list[DataColumn], features: list[DataColumn]
 ) -> list[int]:
     """Return the rows that have a value in each of some columns."""
     gaps: dict[int, DataColumn] = {}
@@ -243,7 +243,7 @@ def _complete(
     return kept
 
 
-def _require_categories(source: Source, rows: list[Record], column: DataColumn) -> None:
+def _require_categories(source: InputFile, rows: list[Record], column: DataColumn) -> None:
     """Refuse a column that has words, unless it holds categories."""
     if not column.words:
         return

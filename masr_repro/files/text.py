@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..core.errors import InputError
-from ..wording import mention
+from ..core.wording import mention
 from .workbooks import is_workbook, sheet_text
 
 SIZE_LIMIT = 100 * 2**20

@@ -8,7 +8,7 @@ from os import PathLike
 from typing import Any
 
 from ..core.errors import InputError
-from ..names import pick_name
+from ..core.names import pick_name
 
 _Rows = list[tuple[Any, ...]]
 

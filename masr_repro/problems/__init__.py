@@ -1,1 +1,1 @@
-"""The problem interface, the SMMOP suite and the three real-world problems."""
+"""Problems: the interface, the benchmarks, the real-world problems, and the metrics."""

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import Bools, Floats
 from ..core.errors import InputError, match_name, whole_number
+from ..core.memory import require_memory
 from ..core.space import Space
-from ..memory import require_memory
 from .function import Function, UserFunction
 from .pareto_set import ParetoSet
 
 if TYPE_CHECKING:
-    from ..files.reading import Reading
+    from ..files.reading import DataSummary
 
 _KINDS = ("real", "integer", "binary")
 #: The paper's population size and budget for its binary problems (section 4.5).
@@ -46,7 +46,7 @@ class Problem(ABC):
     #: Whether solutions are evaluated one by one, so that a batch may be split at no cost.
     row_by_row = False
     #: What was read, if the problem comes from a user's file.
-    read: "Reading | None" = None
+    read: "DataSummary | None" = None
     #: How alike the solutions in one of `Result.sets` must be. See `Result.group`.
     set_similarity = 0.6
     #: What results call the objectives, if not f1, f2 and so on.

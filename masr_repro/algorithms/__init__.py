@@ -1,0 +1,1 @@
+"""The algorithms and their operators. They know nothing of problems, metrics or files."""

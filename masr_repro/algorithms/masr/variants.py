@@ -1,0 +1,120 @@
+"""MASR-MMEA as an `Algorithm`, with the paper's ablations and our variant for any bounds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from ...core.algorithm import Algorithm
+from ...core.population import Solutions
+from ...core.run import Run
+from ..operators.subpopulations import FIRST_COUNT
+from .readings import Readings
+from .settings import Settings
+
+_REVISION_3: dict[str, object] = {
+    "share_of": "population",
+    "gdv_steers": "masks",
+    "network_sees": "reals",
+    "scaled_network": False,
+    "epochs": 5,
+    "mask_index": "split",
+    "mutants": "all",
+    "tournament": "guided",
+    "round_substages": "no",
+    "alpha_against": "avgs",
+    "acc_falls": "below",
+    "acc_from": "last",
+}
+#: The settings under which MASR-MMEA and its ablations run as an earlier revision did.
+REVISIONS = {
+    3: _REVISION_3,
+    2: _REVISION_3
+    | {
+        "gdv_steers": "values",
+        "gdv_chance": "falling",
+        "epochs": 20,
+        "gradient": "mean",
+        "excess": "any",
+    },
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class MASRMMEA(Settings, Algorithm):
+    """MASR-MMEA as the paper's text has it. The authors' code was not available.
+
+    It writes normalised values back into the children, which confines them to [0, 1] in stage one.
+    Use `Scout` on your own problems. `masr-repro list MASR-MMEA` explains the settings.
+    """
+
+    name = "MASR-MMEA"
+    revision = 4
+    min_pop_size = 2 * FIRST_COUNT
+
+    def search(self, run: Run) -> Iterator[Solutions]:
+        """Yield the population after the start and after each generation."""
+        return Readings(run, self).framework()
+
+    def at_revision(self, revision: int) -> Self | None:
+        """Return a copy with an earlier revision's defaults. Settings that were given stay."""
+        if revision < self.revision and revision in REVISIONS:
+            return self.with_defaults(REVISIONS[revision])
+        return super().at_revision(revision)
+
+    @property
+    def confines_values(self) -> bool:
+        """Whether it pushes real values into [0, 1], whatever the bounds."""
+        steers_values = self.mlp_stage and self.gdv_steers in ("both", "values")
+        return (self.affinity and self.write_back) or (steers_values and not self.scaled_network)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MASRMMEA1(MASRMMEA):
+    """The ablation with MP-MMEA's operator in place of Algorithm 2."""
+
+    name = "MASR-MMEA-1"
+    dual_operator: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class MASRMMEA2(MASRMMEA):
+    """The ablation without Algorithm 3."""
+
+    name = "MASR-MMEA-2"
+    affinity: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class MASRMMEA3(MASRMMEA):
+    """The ablation with MP-MMEA's operator and selection in stage two."""
+
+    name = "MASR-MMEA-3"
+    mlp_stage: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class MASRMMEASafe(MASRMMEA):
+    """Our variant of MASR-MMEA for any bounds. It departs from the paper's text.
+
+    It keeps the original values, and normalises by columns, so that no variable's unit matters.
+    Its other defaults are mostly those of MASR-MMEA's revision 2.
+    """
+
+    name = "MASR-MMEA-safe"
+    revision = 2
+    normalise: Literal["columns", "rows", "matrix"] = "columns"
+    write_back: bool = False
+
+    gdv_steers: Literal["both", "values", "guide", "masks"] = "values"
+    gdv_chance: Literal["falling", "rising"] = "falling"
+    network_sees: Literal["solutions", "reals"] = "reals"
+    epochs: int = 20
+    gradient: Literal["mean", "sum"] = "mean"
+    excess: Literal["whole", "any"] = "any"
+    mask_index: Literal["random", "split", "top", "all"] = "split"
+    mutants: Literal["half", "all"] = "all"
+    tournament: Literal["guided", "prose"] = "guided"
+    round_substages: Literal["up", "down", "no"] = "no"
+    alpha_against: Literal["sparsity", "avgs"] = "avgs"
+    acc_falls: Literal["below", "above"] = "below"
+    acc_from: Literal["start", "last"] = "last"

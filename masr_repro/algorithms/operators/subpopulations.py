@@ -1,0 +1,225 @@
+"""MP-MMEA's subpopulations: guiding vectors, ranking, overlap, merging and dividing.
+
+MASR-MMEA uses all of it, and HHC-MMEA the guiding vectors, the ranking and the similarity.
+"""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.arrays import Floats, Ints, Words
+from ...core.bits import list_ones, ones, put, usage
+from ...core.jit import kernel
+from ...core.population import Batch, Merged, Ranked
+from ...core.run import Run
+from ...core.sorting import front_numbers, members_of
+from ...core.tournament import random_masks
+from ...core.variation import Offspring, breed
+from .masks import guided_crossover, one_bit_mutation
+from .sparse_steps import survive
+
+FIRST_COUNT = 2
+
+
+@dataclass
+class Subpopulation:
+    """Solutions that evolve together, and the guiding vector that sums up their masks."""
+
+    members: Ranked
+    guide: Floats
+
+    @classmethod
+    def of(cls, members: Ranked) -> "Subpopulation":
+        """Start a subpopulation, guided by its own first front."""
+        group = cls(members, np.zeros(members.reals.shape[1]))
+        group.update_guide(members.fronts)
+        return group
+
+    def update_guide(self, fronts: Ints) -> None:
+        """Move the guiding vector towards the masks of the first front."""
+        votes = neighbour_votes(self.members.masks, fronts, len(self.guide))
+        self.guide = 0.9 * self.guide + 0.1 * votes if self.guide.any() else votes
+
+    def champion(self) -> Words:
+        """Return the mask of the first member with the least mean objective."""
+        mask: Words = self.members.masks[_least_mean(self.members.objs)]
+        return mask
+
+
+def everyone(run: Run, groups: Sequence[Subpopulation]) -> Merged:
+    """Return the whole population."""
+    return Merged(run.space, [group.members for group in groups])
+
+
+def random_batch(run: Run, count: int, keys: Floats, *, first: bool, binary_on: bool) -> Batch:
+    """Draw and evaluate solutions whose masks favour the variables with low keys."""
+    reals = run.space.stretch(run.stream.rand(count, run.space.dim))
+    if binary_on:
+        reals[:, run.space.binary] = 1
+    return run.evaluate_sparse(reals, random_masks(run.stream.state, count, keys, first, first))
+
+
+def split_at_random(
+    run: Run, start: Batch, count: int, *, distinct: bool = True
+) -> list[Subpopulation]:
+    """Deal the first population into `count` subpopulations at random."""
+    size = run.pop_size // count
+    hands = run.stream.permutation(size * count).reshape(size, count).T
+    parts = [Batch._make(np.asarray(array)[hand] for array in start) for hand in hands]
+    return [Subpopulation.of(survive(run.space, [part], size, distinct=distinct)) for part in parts]
+
+
+def standings(groups: Sequence[Subpopulation]) -> tuple[Floats, Ints]:
+    """Return each subpopulation's mean and best front number within the whole population."""
+    fronts = front_numbers(np.concatenate([group.members.objs for group in groups]))
+    sizes = np.array([group.members.size for group in groups])
+    starts = sizes.cumsum() - sizes
+    return np.add.reduceat(fronts, starts) / sizes, np.minimum.reduceat(fronts, starts)
+
+
+def best_first(groups: Sequence[Subpopulation]) -> list[int]:
+    """Order the subpopulations by their mean front number."""
+    if len(groups) == 1:
+        return [0]
+    order: list[int] = np.argsort(standings(groups)[0], kind="stable").tolist()
+    return order
+
+
+def add_champion(taken: Words | None, group: Subpopulation) -> Words:
+    """Add a subpopulation's champion to the variables that later ones should avoid."""
+    return group.champion() if taken is None else taken | group.champion()
+
+
+def similarity(a: Words, b: Words) -> float:
+    """Return the share of the smaller mask that the other holds too; NaN if one is empty."""
+    smaller = min(int(np.bitwise_count(a).sum()), int(np.bitwise_count(b).sum()))
+    return int(np.bitwise_count(a & b).sum()) / smaller if smaller else np.nan
+
+
+def alike_pair(masks: Sequence[Words]) -> tuple[int, int] | None:
+    """Return the first most similar pair of masks, if it shares more than half."""
+    best, found = 0.5, None
+    for i, j in itertools.combinations(range(len(masks)), 2):
+        if (share := similarity(masks[i], masks[j])) > best:
+            best, found = share, (i, j)
+    return found
+
+
+def is_due(run: Run, period: int) -> bool:
+    """Tell whether the generation count, as the evaluations give it, is a multiple of `period`."""
+    return -(-run.evaluations // run.pop_size) % period == 0
+
+
+def merge_or_divide(run: Run, groups: list[Subpopulation], *, binary_on: bool) -> None:
+    """Merge two subpopulations that are alike, or add one if all reach the first front."""
+    if pair := alike_pair([group.champion() for group in groups]):
+        kept, merged = groups[pair[0]], groups.pop(pair[1])
+        size = run.pop_size // len(groups)
+        kept.members = survive(run.space, [kept.members, merged.members], size)
+    elif (size := run.pop_size // (len(groups) + 1)) and (standings(groups)[1] == 1).all():
+        taken = np.zeros(run.space.dim)
+        for group in groups:
+            group.members = survive(run.space, [group.members], size)
+            taken += group.guide
+        batch = random_batch(run, size, taken, first=False, binary_on=binary_on)
+        groups.append(Subpopulation.of(survive(run.space, [batch], size)))
+
+
+def guided_masks(run: Run, group: Subpopulation, pool: Ints) -> Words:
+    """MP-MMEA's crossover and mutation of masks."""
+    state, everything = run.stream.state, run.space.everything
+    masks = guided_crossover(state, group.members.masks, pool, group.guide)
+    one_bit_mutation(state, masks, group.guide, everything, everything, 1.0)
+    return masks
+
+
+def guided_children(run: Run, group: Subpopulation, pool: Ints) -> tuple[Offspring | Floats, Words]:
+    """MP-MMEA's operator. Binary variables get no special treatment."""
+    masks = guided_masks(run, group, pool)
+    return breed(run.stream, run.space, group.members.reals, pool), masks
+
+
+@kernel
+def _least_mean(objs: Floats) -> int:
+    best, least = 0, np.inf
+    for i in range(len(objs)):
+        total = 0.0
+        for m in range(objs.shape[1]):
+            total += objs[i, m]
+        if total / objs.shape[1] < least:
+            best, least = i, total / objs.shape[1]
+    return best
+
+
+@kernel
+def neighbour_votes(masks: Words, fronts: Ints, dim: int) -> Floats:
+    """Average each first-front mask with its nearest tenth of that front, by Hamming distance."""
+    members = members_of(fronts[: len(masks)], 1)
+    size = len(members)
+    k = int(np.ceil(0.1 * size))
+    front = np.empty((size, masks.shape[1]), np.uint64)
+    for i in range(size):
+        for w in range(masks.shape[1]):
+            front[i, w] = masks[members[i], w]
+    # Work on the variables that the front uses, one mask a column of `words`.
+    place, used = usage(front, dim), 0
+    for j in range(dim):
+        place[j], used = (used, used + 1) if place[j] else (-1, used)
+    flags = np.zeros((size, used), np.uint8)
+    words = np.zeros(((used + 63) // 64, size), np.uint64)
+    variables, packed = np.empty(dim, np.int64), np.zeros(len(words), np.uint64)
+    for i in range(size):
+        for n in range(list_ones(front[i], variables)):
+            flags[i, place[variables[n]]] = 1
+            put(packed, place[variables[n]], True)
+        for w in range(len(words)):
+            words[w, i], packed[w] = packed[w], 0
+    shares, total = np.empty((size, used)), np.zeros(used)
+    twin, apart, counts = np.full(size, -1), np.empty(size, np.int64), np.empty(used, np.int32)
+    for i in range(size):
+        if twin[i] < 0:  # equal masks have equal neighbours, so the first one's shares serve
+            apart[:] = 0
+            for row in words:
+                own = row[i]
+                for other in range(size):
+                    apart[other] += ones(row[other] ^ own)
+            for other in range(size):
+                twin[other] = i if apart[other] == 0 else twin[other]
+            radius, ties = _radius_of_nearest(apart, k, used)
+            for j in range(used):
+                counts[j] = k * flags[i, j]
+            for other in range(size):
+                if apart[other] <= radius and (apart[other] < radius or ties > 0):
+                    ties -= apart[other] == radius
+                    neighbour = flags[other]
+                    for j in range(used):
+                        counts[j] += neighbour[j]
+            share = shares[i]
+            for j in range(used):
+                share[j] = 0.5 * counts[j] / (size * k)
+        share = shares[twin[i]]
+        for j in range(used):
+            total[j] += share[j]
+    votes = np.zeros(dim)
+    for j in range(dim):
+        if place[j] >= 0:
+            votes[j] = total[place[j]]
+    return votes
+
+
+@kernel
+def _radius_of_nearest(apart: Ints, k: int, most: int) -> tuple[int, int]:
+    """Return the k-th least distance, and how many at that distance are among the k least."""
+    low, high, nearer = 0, most, 0
+    while low < high:
+        middle = min((low + high) // 2, 2 * low + 1)  # the answer is mostly small
+        count = 0
+        for other in range(len(apart)):
+            count += apart[other] <= middle
+        if count >= k:
+            high = middle
+        else:
+            low, nearer = middle + 1, count
+    return low, k - nearer

@@ -1,0 +1,184 @@
+"""MATLAB or Octave as a process, and the exchange of matrices with `reference/bridge`.
+
+They travel in files, which every platform and both interpreters have.
+"""
+
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.arrays import Floats
+from ...core.errors import InputError, match_name
+from .folders import REFERENCE, scratch_folder, text_of
+
+_FLAGS = {"matlab": ["-batch"], "octave": ["--no-init-file", "--no-history", "--quiet", "--eval"]}
+# Paths and names travel in the environment, so none is ever read as a command.
+_BRIDGE = "addpath(getenv('MASR_BRIDGE')); bridge_main"
+_MISSING = re.compile(r"undefined-function|UndefinedFunction|UnlicensedFunction|license")
+_ALL = re.compile(r"""\b(sum|any|all|min|max|median)\(.*['"]all['"]""")
+_HINTS = {
+    "mark_as_constructed": "Octave has no arrays of objects, so this algorithm needs MATLAB.",
+    "BridgeProblem|unknown method or property": (
+        "Of a problem, an algorithm gets only the sizes, the bounds and the evaluations here."
+    ),
+}
+
+
+def program(kind: str) -> str | None:
+    """Return the program `matlab` or `octave`, or None if it is not installed."""
+    if kind == "octave":
+        return shutil.which("octave-cli") or shutil.which("octave")
+    home = os.environ.get("MATLAB_HOME")
+    return shutil.which("matlab", path=Path(home, "bin") if home else None)
+
+
+def chosen() -> str:
+    """Return the interpreter in MASR_INTERPRETER, or else `matlab` or else `octave`."""
+    if asked := os.environ.get("MASR_INTERPRETER"):
+        kinds = [match_name("MASR_INTERPRETER", asked, _FLAGS)]
+    else:
+        kinds = ["matlab"] if os.environ.get("MATLAB_HOME") else list(_FLAGS)
+    if not (found := [kind for kind in kinds if program(kind)]):
+        places = {
+            "matlab": "`matlab` in MATLAB_HOME or on the PATH",
+            "octave": "`octave` on the PATH",
+        }
+        raise InputError(
+            "PlatEMO's algorithms need MATLAB or GNU Octave, and there is no "
+            f"{', and no '.join(places[kind] for kind in kinds)}."
+        )
+    return found[0]
+
+
+class Session:
+    """An interpreter that runs one command in a scratch `folder`. `close` ends and removes both."""
+
+    def __init__(self, kind: str, command: str, variables: Mapping[str, object]) -> None:
+        self.kind, self.folder, self._turn = kind, scratch_folder(), 0
+        keeper = [sys.executable, "-P", str(Path(__file__).with_name("keeper.py"))]
+        variables = {"MASR_EXCHANGE": self.folder, **variables}
+        # Ctrl-C is for this process alone, or the interpreter's death would look like a failure.
+        self._keeper = subprocess.Popen(
+            [*keeper, str(self.folder), program(kind) or kind, *_FLAGS[kind], command],
+            env=os.environ | {name: str(value) for name, value in variables.items()},
+            stdin=subprocess.PIPE,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+
+    def close(self) -> None:
+        """End the interpreter, whatever it is doing."""
+        self._keeper.communicate(b"\n")
+        shutil.rmtree(self.folder, ignore_errors=True)
+
+    def text(self, name: str) -> str:
+        """Return a text that the interpreter has written, or nothing."""
+        path = self.folder / name
+        return path.read_text("utf-8", "replace") if path.exists() else ""
+
+    def questions(self) -> Iterator[list[Floats]]:
+        """Yield each question, which needs its `answer`, until the interpreter ends well."""
+        pause = 0.0
+        while not self.text("ended") and self._keeper.poll() is None:
+            if matrices := _read(self.folder / f"{self._turn + 1}.question"):
+                for used in ("question", "answer"):
+                    with contextlib.suppress(OSError):
+                        (self.folder / f"{self._turn}.{used}").unlink()
+                self._turn, pause = self._turn + 1, 0.0
+                yield matrices
+            time.sleep(pause := min(1.3 * pause + 1e-4, 0.02))
+        if (status := self.text("ended")) != "0":
+            raise ChildProcessError(
+                f"`{self.kind}` ended with status {status or 'unknown'}. "
+                f"{self.text('log')[-2000:]}".strip()
+            )
+
+    def answer(self, *matrices: ArrayLike) -> None:
+        """Answer the latest question."""
+        arrays = [np.atleast_2d(np.asarray(matrix, np.float64)) for matrix in matrices]
+        parts = [part for array in arrays for part in (array.shape, array.ravel("F"))]
+        draft = self.folder / "draft"
+        np.concatenate([[float(sum(map(len, parts)))], *parts]).tofile(draft)
+        draft.replace(self.folder / f"{self._turn}.answer")
+
+
+def _read(path: Path) -> list[Floats]:
+    """Return the matrices in a file, or none until it is whole."""
+    try:
+        data = path.read_bytes()
+    except (FileNotFoundError, PermissionError):  # Windows may refuse a file that is being written
+        return []
+    numbers = np.frombuffer(data, np.float64, len(data) // 8)
+    matrices, at = [], 1
+    while len(numbers) and at <= numbers[0] == len(numbers) - 1:
+        rows, columns = map(int, numbers[at : at + 2])
+        at += 2 + rows * columns
+        matrices.append(numbers[at - rows * columns : at].reshape(columns, rows).T.copy())
+    return matrices
+
+
+def bridge(kind: str, root: Path | None = None, file: Path | None = None) -> Session:
+    """Start `bridge_main` on the class in `file`, with the PlatEMO in `root`."""
+    ours = [REFERENCE / "bridge", REFERENCE / "drivers"]
+    variables = {"MASR_BRIDGE": os.pathsep.join(map(str, ours)), "MASR_ALGORITHM": ""}
+    if root and file:
+        own = (text_of(each) for each in file.parent.rglob("*.m"))
+        variables |= {
+            "MASR_PLATEMO": str(root),
+            "MASR_FOLDER": str(file.parent),
+            "MASR_ALGORITHM": file.stem,
+            "MASR_USES_ALL": "yes" if any(map(_ALL.search, own)) else "",
+        }
+    return Session(kind, _BRIDGE, variables)
+
+
+def description(session: Session) -> str:
+    """Return the name and version that a bridge gave at its start."""
+    name, _, stand_ins = session.text("interpreter").partition("\n")
+    lacking = name.startswith("MATLAB") and stand_ins == "1"
+    return f"{name} without the Statistics Toolbox" if lacking else name
+
+
+@cache
+def describe(kind: str) -> str:
+    """Start an interpreter, to learn that it works and which it is."""
+    with contextlib.closing(bridge(kind)) as session:
+        list(session.questions())
+        raise_failure(session, f"`{kind}`")
+        return description(session)
+
+
+def raise_failure(session: Session, subject: str) -> None:
+    """Raise the error that stopped a bridge, if one did, with its file and line."""
+    if not (failure := session.text("failure")):
+        return
+    identifier, stack, message = failure.split("\n", 2)
+    frames = re.findall(r"(-?\d+)\t([^\t]+)\t", stack)
+    # The frames of a stand-in or of the interpreter's library are not where the fault lies.
+    theirs = [(line, file) for line, file in frames if not _is_library(Path(file))]
+    place = "".join(f"\nIt is in {file}, line {line}." for line, file in (theirs or frames)[:1])
+    interpreter = description(session) or session.kind
+    if _MISSING.search(identifier) and (named := re.search(r"'([\w.]+)'", message)):
+        raise InputError(
+            f"{subject} needs `{named[1]}`, which {interpreter} does not have here. If that is a "
+            f"toolbox's function, use MATLAB with the toolbox.{place}"
+        )
+    hints = "".join(f"\n{hint}" for sign, hint in _HINTS.items() if re.search(sign, message))
+    raise ChildProcessError(
+        f"{subject} stopped under {interpreter}: {message.strip()}{place}{hints}"
+    )
+
+
+def _is_library(file: Path) -> bool:
+    ours = file.is_relative_to(REFERENCE) and not file.is_relative_to(REFERENCE / "matlab")
+    return ours or bool(re.search(r"/octave/[\d.]+/m/|/toolbox/", file.as_posix()))

@@ -1,0 +1,162 @@
+"""Every evaluation passes through here: within the budget, once, and on to the archive."""
+
+import numpy as np
+
+from ...core.arrays import Floats, Ints, Words
+from ...core.errors import FAILED
+from ...core.jit import kernel
+from ...core.population import Population
+from ...core.run import Run
+from ...core.sorting import constrained_fronts
+from .archive import LAG, Archive
+from .scalarisation import TOLERANCE, Aim
+
+_CACHED = 1 << 18  # solutions whose values are remembered; fewer with many constraints
+_PROBES = 8  # slots of the cache in which a solution may be
+_ROUNDING = 1e-6  # a relative difference between two evaluations that is not yet noise
+_LINEAR = 30  # the weight in a credit of what was added itself, beside its fourth root
+_TIDE = 4  # under noise, the evaluations between two reviews, for each member of the front
+_FIRST_TEST = 100  # evaluations before the first one is repeated, to test for noise
+
+
+class BudgetSpentError(Exception):
+    """The budget did not cover a batch. What it did cover is in the archive."""
+
+
+class Evaluator:
+    """Evaluates what has not been seen. Under noise it repeats what seems best, and averages."""
+
+    def __init__(self, run: Run, aim: Aim, sample: Population) -> None:
+        self._run, self.aim, self.archive = run, aim, Archive(aim, sample, run.pop_size)
+        self._objectives = sample.objs.shape[1]
+        width = self._objectives + sample.cons.shape[1]
+        size = max(_CACHED * 16 // max(width, 16), _CACHED // 16) + 4 * run.pop_size
+        self._hashes, self._values = np.zeros(size, np.uint64), np.zeros((size, width))
+        self._counts, self._ages = np.zeros((2, size), np.int64)
+        self._next_test = _FIRST_TEST
+        #: How many evaluations a solution needs before it may join the front.
+        self.repeats = 1
+        #: The batches and solutions asked for so far, and the credit that they have earned.
+        self.batches, self.asked, self.credit = 0, 0, 0.0
+        #: The credit of each row of the last batch. A root makes slight gains count too.
+        self.credits: Floats = np.empty(0)
+        self._note(self._look_up(sample.decs)[0], sample)
+        self.archive.add(sample)
+
+    def __call__(self, decs: Floats, repeats: int = 1) -> Population:
+        """Return the values of solutions: the mean of at least `repeats` evaluations each."""
+        run, decs = self._run, self._run.space.repair(decs)
+        slots, new = self._look_up(decs)
+        self.asked, self.credits = self.asked + len(decs), np.zeros(len(decs))
+        paid = new[: run.max_evaluations - run.evaluations]
+        self._sample(decs, slots, paid)
+        if self.repeats > 1:
+            self._sample(decs, slots, np.repeat(new, repeats - 1))
+            front = self.archive.solutions(self.archive.front.rows)
+            self._confirm(decs[new], slots[new], front)
+        batch = self._means(decs, slots)
+        if len(paid):
+            added = self.archive.add(batch if len(paid) == len(decs) else batch.take(paid))
+            self.credits[paid] = np.sqrt(np.sqrt(added)) + _LINEAR * added
+            self.credit += self.credits.sum()
+        if len(paid) < len(new):
+            raise BudgetSpentError
+        return batch
+
+    def watch_noise(self, *, now: bool = False) -> None:
+        """Test for noise each time that the run has doubled. Once there is some, review often."""
+        run, scale, front = self._run, self.aim.scale, self.archive.front
+        if run.evaluations < self._next_test and not now:
+            return
+        self._next_test = 2 * run.evaluations
+        if self.repeats == 1:
+            then = self.archive.solutions(front.rows[front.count // 2][None])
+            self._sample(then.decs, slots := self._look_up(then.decs)[0], np.arange(1))
+            change = np.abs(self._means(then.decs, slots).objs - then.objs)
+            if (change <= _ROUNDING * (np.abs(then.objs) + 1e-3 * scale.extent)).all():
+                self._values[slots], self._counts[slots] = np.c_[then.objs, then.cons], 1
+                scale.noise[:] = 0
+                return
+        self.review(max(self.repeats, 3, int(np.sqrt(run.evaluations / 4) / front.count**0.75)))
+        self._next_test = run.evaluations + _TIDE * max(front.count, 30)
+
+    def review(self, repeats: int) -> None:
+        """Raise the repeats, evaluate the front once more, and build the archive again.
+
+        So a lucky value does not last, as in Fieldsend and Everson's rolling tide.
+        """
+        archive, self.repeats = self.archive, repeats
+        rows = np.concatenate([archive.front.rows, archive.elite.rows])
+        decs = archive.solutions(rows).decs
+        decs, first = np.unique(decs, axis=0, return_index=True)
+        slots, new = self._look_up(decs)
+        doubtful = (rows[first, LAG] < TOLERANCE) & (self._counts[slots] == 1)
+        self._sample(decs, slots, np.r_[new, np.flatnonzero(doubtful)])
+        self._sample(decs, slots, np.flatnonzero(first < archive.front.count))
+        self._confirm(decs, slots, archive.solutions(rows[:0]))
+        archive.front.count = archive.elite.count = 0
+        archive.add(self._means(decs, slots))
+
+    def _confirm(self, decs: Floats, slots: Ints, front: Population) -> None:
+        """Double the evaluations of what would join the front, until it has enough or would not."""
+        while len(decs):
+            both, counts = self._means(decs, slots).join(front), self._counts[slots]
+            leads = constrained_fronts(both.objs, both.cons)[: len(decs)] == 1
+            more = np.minimum(counts, self.repeats - counts).clip(0) * leads
+            if not more.any():
+                return
+            self._sample(decs, slots, np.repeat(np.arange(len(decs)), more))
+
+    def _sample(self, decs: Floats, slots: Ints, rows: Ints) -> None:
+        run = self._run
+        if len(paid := rows[: run.max_evaluations - run.evaluations]):
+            self._note(slots[paid], run.evaluate(decs[paid]))
+        if len(paid) < len(rows):
+            raise BudgetSpentError
+
+    def _note(self, slots: Ints, batch: Population) -> None:
+        values = np.concatenate([batch.objs, batch.cons], axis=1)
+        _accumulate(self._values, self._counts, slots, values, self.aim.scale.noise)
+
+    def _look_up(self, decs: Floats) -> tuple[Ints, Ints]:
+        self.batches += 1
+        bits = (decs + 0.0).view(np.uint64)  # the sum turns -0 into 0
+        return _look_up(bits, self._hashes, self._ages, self._counts, self.batches)
+
+    def _means(self, decs: Floats, slots: Ints) -> Population:
+        means, m = self._values[slots], self._objectives
+        return Population(decs, means[:, :m].copy(), means[:, m:].copy())
+
+
+@kernel
+def _look_up(bits: Words, hashes: Words, ages: Ints, counts: Ints, now: int) -> tuple[Ints, Ints]:
+    """Return each row's slot, and the rows that are new. They take the least recently used."""
+    slots, new, count = np.empty(len(bits), np.int64), np.empty(len(bits), np.int64), 0
+    for i in range(len(bits)):
+        code = np.uint64(1)
+        for word in bits[i]:
+            code = (code ^ word ^ (word >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
+            code ^= code >> np.uint64(29)
+        slot = oldest = np.int64(code % np.uint64(len(hashes)))
+        probes = 1
+        while hashes[slot] != code and (probes < _PROBES or ages[oldest] == now):
+            slot, probes = (slot + 1) % len(hashes), probes + 1
+            oldest = slot if ages[slot] < ages[oldest] else oldest
+        if hashes[slot] != code:
+            slot, new[count], count = oldest, i, count + 1
+            hashes[slot], counts[slot] = code, 0
+        slots[i], ages[slot] = slot, now
+    return slots, new[:count]
+
+
+@kernel
+def _accumulate(means: Floats, counts: Ints, slots: Ints, values: Floats, noise: Floats) -> None:
+    """Update the means, and the estimate of the noise. A repeat that failed changes neither."""
+    for i, slot in enumerate(slots):
+        counts[slot] += 1
+        first = counts[slot] == 1 or means[slot, 0] == FAILED
+        for m in range(values.shape[1] if first or values[i, 0] != FAILED else 0):
+            change = values[i, m] - means[slot, m]
+            means[slot, m] = values[i, m] if first else means[slot, m] + change / counts[slot]
+            if m < len(noise) and not first:
+                noise[m] += (abs(change) - noise[m]) * (0.05 if noise[m] else 1)

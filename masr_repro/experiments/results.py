@@ -1,0 +1,104 @@
+"""What `compare` and `table` return."""
+
+import contextlib
+import io
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..files.writing import csv_line, require_writable_folder, write_text
+from .arguments import Folder, in_python
+from .runs.runner import Tally
+from .tables import render
+from .tables.latex import latex
+from .tables.render import Grid
+from .tables.tables import ResultTable
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_TEXTS = ("sign", "published_sign", "reference", "note")
+
+
+def printed(show: Callable[[], None]) -> str:
+    """Return what a function prints."""
+    with contextlib.redirect_stdout(io.StringIO()) as text:
+        show()
+    return text.getvalue().rstrip()
+
+
+def frame(records: Sequence[Sequence[object]]) -> "DataFrame":
+    """Return the rows of one of our CSV files, of which the first is the header."""
+    import pandas
+
+    header, *rows = records
+    blanks = ["" if name in _TEXTS else math.nan for name in header]
+    cells = [
+        [b if cell == "" else cell for cell, b in zip(row, blanks, strict=True)] for row in rows
+    ]
+    return pandas.DataFrame(cells, columns=header).drop(columns="format")
+
+
+@dataclass(repr=False, eq=False)
+class Results:
+    """A table of results; after `table("all")`, several. It shows itself in a notebook."""
+
+    _tables: Sequence[ResultTable | Grid]
+    tally: Tally
+
+    def to_pandas(self) -> "DataFrame":
+        """Return one row per cell, with the columns of the CSV file."""
+        import pandas
+
+        frames = {grid.name: frame(grid.records) for grid in self._grids()}
+        if len(frames) == 1:
+            return frames.popitem()[1]
+        return pandas.concat(frames, names=["table"]).reset_index("table").reset_index(drop=True)
+
+    def to_latex(
+        self, path: Folder | None = None, *, caption: str | None = None, label: str | None = None
+    ) -> str:
+        r"""Return a float to `\input` in a manuscript, and write it to any `path`.
+
+        It needs the packages booktabs and graphicx. `caption` is plain text, which the statistic
+        and the number of runs follow.
+        """
+        many = len(self._tables) > 1
+        text = "\n".join(
+            latex(table, caption, f"{label}:{table.name}" if label and many else label)
+            for table in self._tables
+        )
+        if path is not None:
+            require_writable_folder((path := Path(path).expanduser()).parent)
+            write_text(path, text)
+        return text
+
+    def save(self, folder: Folder = "results") -> list[Path]:
+        """Write it as Markdown, CSV and LaTeX, and return the paths."""
+        require_writable_folder(folder := Path(folder).expanduser())
+        paths = []
+        for table, grid in zip(self._tables, self._grids(), strict=True):
+            records = "".join(map(csv_line, grid.records))
+            texts = {"md": render.markdown(grid), "csv": records, "tex": latex(table)}
+            paths += [write_text(folder / f"{grid.name}.{end}", t) for end, t in texts.items()]
+        return paths
+
+    def __repr__(self) -> str:
+        return "\n\n".join(printed(partial(render.show, grid)) for grid in self._for_python())
+
+    def _repr_html_(self) -> str:
+        return "".join(map(render.html, self._for_python()))
+
+    def _grids(self) -> list[Grid]:
+        return [render.grid_of(t) if isinstance(t, ResultTable) else t for t in self._tables]
+
+    def _for_python(self) -> list[Grid]:
+        grids = []
+        for table, grid in zip(self._tables, self._grids(), strict=True):
+            from_paper = isinstance(table, ResultTable) and not table.style
+            shown = grid.control_first() if from_paper else grid
+            grids.append(replace(shown, hints=list(map(in_python, grid.hints))))
+        return grids

@@ -1,0 +1,1 @@
+"""Experiments and their jobs: what identifies a run, and running many in parallel."""

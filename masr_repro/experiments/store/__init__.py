@@ -1,0 +1,1 @@
+"""The run store: its rows, its files and the runs' traces."""

@@ -1,0 +1,162 @@
+"""Which of the paper's claims depend on how its open points are read."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from ....core.wording import listing
+from ....experiments.tables.document import Basis, Finding, Picture, Table, figure
+from ....experiments.tables.statistics import LEVEL, geometric_mean
+from ...campaign.readings import OPEN_POINTS, drawn_readings, drawn_studies
+from ...campaign.studies import ABLATIONS, TUNING_SMMOPS, Study, fitting_instances
+from ..evidence import Evidence
+from .reference_set import score_of_optimum
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FULL, _RIVALS = ABLATIONS[0], ("MP-MMEA", "HHC-MMEA")
+_COMPONENTS = ("the dual operator", "the affinity step", "the network's stage")
+_FEWEST = 10  # readings from which a share says anything
+
+
+class Outcome(NamedTuple):
+    """What one reading gave. A claim holds where its ratio is below 1."""
+
+    reading: dict[str, object]
+    ratios: dict[str, float]
+    misfit: float
+    in_published_order: bool
+
+
+def finding(evidence: Evidence) -> Finding | None:
+    """Count the readings under which each claim holds."""
+    drawn = zip(drawn_readings(), drawn_studies().values(), strict=True)
+    outcomes = [each for pair in drawn if (each := _outcome(evidence, *pair))]
+    if len(outcomes) < _FEWEST:
+        return None
+    held = {claim: sum(o.ratios[claim] < 1 for o in outcomes) for claim in outcomes[0].ratios}
+    total = len(outcomes)
+    rows = [
+        [claim, f"{count} of {total}", _percent(count, total), _decisive(outcomes, claim)]
+        for claim, count in held.items()
+    ]
+    headline = (
+        f"Of {total} readings of the paper's text drawn at random, {_FULL} beats "
+        + listing(f"{rival} under {held[f'beats {rival}']}" for rival in _RIVALS)
+        + "; measured against the true Pareto sets, under "
+        + " and ".join(str(held[f"beats {rival}, true sets"]) for rival in _RIVALS)
+        + "."
+    )
+    method = (
+        f"Each reading draws all {len(OPEN_POINTS)} [open points](../docs/method.md) "
+        "independently, with equal chances. One choice, an untrained network, departs from the "
+        "text. It runs once, with its own seed, on "
+        f"{listing(TUNING_SMMOPS)} at D = 100, and so does each of its three ablations. Scores are "
+        "geometric means of IGDX over those problems; a rival's is over its runs in Table 1. A "
+        "component helps where the ablation without it scores worse. The last claim is tried on "
+        "the problems for which Table 1 prints such a score. Single runs scatter, so a share near "
+        "a half is what no effect at all would give. The last column names the open point that "
+        "moves a claim's ratio most, where the Kruskal-Wallis test finds one after Bonferroni's "
+        "correction."
+    )
+    header = ["Claim", "Holds under", "Share (95% interval)", "Depends most on"]
+    caption = "Each dot is one reading. A claim holds to the left of the line."
+    picture = Picture("readings", caption, lambda: _plot(outcomes))
+    blocks = method, Table(header, rows), picture, _nearest(outcomes)
+    return Finding("What depends on our reading", Basis.READING, headline, blocks)
+
+
+def _outcome(evidence: Evidence, reading: dict[str, object], study: Study) -> Outcome | None:
+    def runs(name: str, metric: str) -> list[float]:
+        stored = (evidence.studies.runs(cell.setup) for cell in study.variants[name])
+        return [
+            each[study.first_seed].scores[metric] for each in stored if study.first_seed in each
+        ]
+
+    rows, tables = fitting_instances(), evidence.paper.tables
+    if any(len(runs(name, "igdx")) < len(rows) for name in ABLATIONS):
+        return None
+    score = {name: geometric_mean(runs(name, "igdx")) for name in ABLATIONS}
+    ratios = {}
+    for metric, note in (("igdx", ""), ("igdx_true", ", true sets")):
+        for rival in _RIVALS:
+            theirs = [geometric_mean(evidence.values(rival, row, metric)) for row in rows]
+            ratio = geometric_mean(runs(_FULL, metric)) / geometric_mean(theirs)
+            ratios[f"beats {rival}{note}"] = ratio
+    for component, ablation in zip(_COMPONENTS, ABLATIONS[1:], strict=True):
+        ratios[f"{component} helps"] = score[_FULL] / score[ablation]
+    ratios["IGDX below the true optimum's"] = geometric_mean(
+        [
+            ours / score_of_optimum(row)
+            for row, ours in zip(rows, runs(_FULL, "igdx"), strict=True)
+            if tables["1"].cells[row, _FULL].mean < score_of_optimum(row)
+        ]
+    )
+    printed = {n: [tables["5"].cells[row, n].mean for row in rows] for n in ABLATIONS}
+    pairs = [pair for n in ABLATIONS for pair in zip(runs(n, "igdx"), printed[n], strict=True)]
+    misfit = geometric_mean([max(a / b, b / a) for a, b in pairs])
+    order = sorted(ABLATIONS, key=lambda name: geometric_mean(printed[name]))
+    return Outcome(reading, ratios, misfit, order == sorted(ABLATIONS, key=score.__getitem__))
+
+
+def _percent(count: int, total: int) -> str:
+    """Give a share with Wilson's interval."""
+    from scipy.stats import binomtest
+
+    low, high = binomtest(count, total).proportion_ci(method="wilson")
+    return f"{count / total:.0%} ({low:.0%} to {high:.0%})"
+
+
+def _decisive(outcomes: list[Outcome], claim: str) -> str:
+    from scipy.stats import kruskal
+
+    def by_value(point: str) -> dict[object, list[float]]:
+        values = [v for v in OPEN_POINTS[point] if any(o.reading[point] == v for o in outcomes)]
+        return {v: [o.ratios[claim] for o in outcomes if o.reading[point] == v] for v in values}
+
+    groups = {point: each for point in OPEN_POINTS if len(each := by_value(point)) > 1}
+    p, point = min((kruskal(*each.values()).pvalue, point) for point, each in groups.items())
+    if not p * len(groups) < LEVEL:
+        return "none clearly"
+    return "; ".join(
+        f"{point}={value}: {sum(ratio < 1 for ratio in each)} of {len(each)}"
+        for value, each in groups[point].items()
+    )
+
+
+def _nearest(outcomes: list[Outcome]) -> str:
+    ordered = [each for each in outcomes if each.in_published_order]
+    text = (
+        f"{len(ordered)} of the {len(outcomes)} readings rank the method and its ablations in the "
+        "published order. Against the 16 cells of Table 5, the nearest reading of all has a "
+        f"misfit of {figure(min(each.misfit for each in outcomes))}"
+    )
+    if ordered:
+        text += f", and the nearest in that order one of {figure(min(o.misfit for o in ordered))}"
+    return (
+        f"{text}. Misfit is the geometric mean of the factor between a run and the published mean. "
+        "These are single runs, without an interval, and took no part in our choice."
+    )
+
+
+def _plot(outcomes: list[Outcome]) -> "Figure":
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import NullFormatter
+
+    drawing = Figure(figsize=(8, 4.6), layout="constrained")
+    axes, claims, shares = drawing.subplots(), list(outcomes[0].ratios), []
+    for line, claim in enumerate(claims):
+        for holds, colour, marker in ((True, "#2166ac", "o"), (False, "#c0272d", "x")):
+            shown = [(k, o.ratios[claim]) for k, o in enumerate(outcomes)]
+            shown = [(k, ratio) for k, ratio in shown if (ratio < 1) == holds]
+            heights = [line + 0.6 * (k / len(outcomes) - 0.5) for k, _ in shown]
+            axes.scatter([r for _, r in shown], heights, 14, colour, marker=marker, alpha=0.75)
+        shares.append(f"{sum(o.ratios[claim] < 1 for o in outcomes) / len(outcomes):.0%}")
+    axes.axvline(1, color="#59616d", linewidth=1)
+    axes.set(xscale="log", ylim=(len(claims) - 0.5, -0.5))
+    axes.set_xlabel(f"{_FULL}'s score as a multiple of the other's (below 1 is better)")
+    axes.set_yticks(range(len(claims)), claims)
+    axes.secondary_yaxis("right").set_yticks(range(len(claims)), shares)
+    axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set_title(f"The share of {len(outcomes)} readings under which each claim holds")
+    return drawing

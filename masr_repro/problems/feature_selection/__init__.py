@@ -1,0 +1,1 @@
+"""Feature selection: the problem, its folds and estimators, and the equivalent subsets."""

@@ -1,0 +1,145 @@
+"""Community detection, as PlatEMO's `Sparse_CD` defines it."""
+
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ...core.arrays import Bools, Floats, Ints
+from ...core.errors import InputError
+from ...core.jit import kernel
+from ...core.memory import require_memory
+from ...files.graph import Graph
+from ...files.graphs import as_graph
+from ...files.reading import Options
+from ..problem import BinaryProblem
+
+Ranks = NDArray[np.int32]
+
+
+class CommunityDetection(BinaryProblem):
+    """Choose the communities' centres. Every other node joins the nearest, by commute time.
+
+    The objectives are kernel k-means and ratio cut, each scaled between its value for one
+    community and for one community a node.
+
+    Parameters
+    ----------
+    graph
+        A file in one of the usual formats, or an adjacency matrix. It must be connected.
+    **options
+        `encoding`, `format`, `header`, `columns`, `ignore` and `drop_incomplete` settle how a file
+        is read. The attribute `read` tells what was found.
+    """
+
+    objective_names = "scaled kernel k-means", "scaled ratio cut"
+    variable_noun = "centre"
+
+    def __init__(self, graph: Any, *, name: str = "CD", **options: Unpack[Options]) -> None:
+        self.graph, self.read = as_graph(graph, options)
+        super().__init__(self.graph.size, name, self.graph.names)
+        _require_connected(self.graph)
+        advice = "It keeps the commute time of every pair of nodes, so use a smaller graph."
+        require_memory(f"Community detection on {self.dim:,} nodes", 64.0 * self.dim**2, advice)
+        self._rank_of, self._at_rank = _preferences(self.graph)
+        extremes = self._costs(np.array([[False], [True]]).repeat(self.dim, axis=1))
+        self._least, self._span = extremes.min(axis=0), np.ptp(extremes, axis=0)
+
+    def evaluate(self, decs: Floats) -> Floats:
+        """Return the scaled kernel k-means and ratio cut."""
+        return np.asarray((self._costs(self._chosen(decs)) - self._least) / self._span)
+
+    def communities(self, solution: ArrayLike) -> list[tuple[str, ...]]:
+        """Return the names of the nodes in each community of one solution, largest first.
+
+        Examples
+        --------
+        >>> path = CommunityDetection(np.eye(5, k=1))
+        >>> path.communities([0, 1, 0, 1, 0])
+        [('0', '1', '2'), ('3', '4')]
+        """
+        members: dict[int, list[str]] = {}
+        for name, home in zip(self.graph.names, self._homes(solution), strict=True):
+            members.setdefault(home, []).append(name)
+        return sorted(map(tuple, members.values()), key=len, reverse=True)
+
+    def modularity(self, solution: ArrayLike) -> float:
+        """Return the modularity (Newman and Girvan, 2004) of one solution's communities."""
+        homes = self._homes(solution)
+        ends = homes.repeat(np.diff(self.graph.starts))
+        expected = ((np.bincount(ends) / len(ends)) ** 2).sum()
+        return float((ends == homes[self.graph.neighbours]).mean() - expected)
+
+    def _homes(self, solution: ArrayLike) -> Ints:
+        """Return the centre of each node. Fewer than two centres make one community."""
+        ranks = self._rank_of[self._chosen(np.asarray(solution)[None])[0]]
+        if len(ranks) < 2:
+            return np.zeros(self.dim, np.int64)
+        return np.array(self._at_rank[np.arange(self.dim), ranks.min(axis=0)], np.int64)
+
+    def _costs(self, centres: Bools) -> Floats:
+        graph = self.graph
+        return _costs(centres, self._rank_of, self._at_rank, graph.starts, graph.neighbours)
+
+
+def _require_connected(graph: Graph) -> None:
+    from scipy.sparse.csgraph import connected_components
+
+    count, part = connected_components(graph.matrix(), directed=False)
+    if count > 1:
+        raise InputError(
+            f"The graph is disconnected: it has {count} components, and no path joins "
+            f"{graph.names[0]!r} to {graph.names[int(np.argmax(part != part[0]))]!r}. Community "
+            "detection needs commute times between all nodes, so pass one component."
+        )
+
+
+def _preferences(graph: Graph) -> tuple[Ranks, Ranks]:
+    """Rank the centres (rows) for each node (columns) by commute time, and invert that ranking.
+
+    Times that differ only by rounding tie, and the first centre wins. In PlatEMO the rounding of
+    the matrix inverse decides.
+    """
+    adjacency = graph.matrix().toarray()
+    inverse = np.linalg.inv(np.diag(adjacency.sum(axis=1)) - adjacency - 1 / graph.size)
+    times = inverse.diagonal()[:, None] + inverse.diagonal() - inverse - inverse.T
+    order = np.argsort(times, axis=1, kind="stable")
+    ordered = np.take_along_axis(times, order, axis=1)
+    tier = np.cumsum(np.diff(ordered, axis=1, prepend=0) > 1e-10 * ordered, axis=1)
+    order = np.sort(tier * graph.size + order, axis=1) % graph.size
+    return np.ascontiguousarray(order.argsort(axis=1).T, np.int32), order.astype(np.int32)
+
+
+@kernel
+def _costs(
+    centres: Bools, rank_of: Ranks, at_rank: Ranks, starts: Ints, neighbours: Ints
+) -> Floats:
+    size = centres.shape[1]
+    costs = np.empty((len(centres), 2))
+    best, home = np.empty(size, np.int32), np.empty(size, np.int64)
+    for i in range(len(centres)):
+        best[:] = size - 1
+        count = 0
+        for centre in range(size):
+            if centres[i, centre]:
+                count += 1
+                ranks = rank_of[centre]
+                for node in range(size):
+                    best[node] = min(best[node], ranks[node])
+        for node in range(size):
+            home[node] = at_rank[node, best[node]] if count > 1 else 0
+        members, inside, outside = np.zeros(size), np.zeros(size), np.zeros(size)
+        for node in range(size):
+            links = 0
+            for k in range(starts[node], starts[node + 1]):
+                links += home[neighbours[k]] == home[node]
+            members[home[node]] += 1
+            inside[home[node]] += links
+            outside[home[node]] += starts[node + 1] - starts[node] - links
+        cohesion = cut = 0.0
+        for centre in range(size):
+            if members[centre]:
+                cohesion += inside[centre] / members[centre]
+                cut += outside[centre] / members[centre]
+        costs[i, 0], costs[i, 1] = 2 * (size - max(count, 1)) - cohesion, cut
+    return costs

@@ -1,0 +1,1 @@
+"""The benchmarks whose Pareto sets are known."""

@@ -1,0 +1,1 @@
+"""One problem of one's own: `minimize`, ask and tell, checkpoints, workers and the result."""

@@ -1,0 +1,154 @@
+"""Where jobs run: in this process, in local worker processes, or on a Dask cluster."""
+
+import contextlib
+import os
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
+from itertools import islice
+from multiprocessing import resource_tracker
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..algorithms.platemo.folders import SCRATCH_PREFIX
+from ..core.errors import InputError
+
+K = TypeVar("K")
+T = TypeVar("T")
+
+
+class Workers:
+    """Local processes, each with one BLAS thread: `count` or one per core, and at most `tasks`."""
+
+    def __init__(self, count: int | None, tasks: int) -> None:
+        from joblib import cpu_count
+
+        self._count: int = min(count or cpu_count(), tasks)
+        self._executor: Any = None
+        self._newest: Future[Any] | None = None
+        self._scratch = f"masr-{uuid.uuid4().hex[:12]}-"
+        # Ctrl-C raises in the main thread alone, so it cannot cut this thread's hand-over short.
+        self._courier = ThreadPoolExecutor(1)
+
+    def capacity(self) -> int:
+        """Return how many tasks to keep in flight."""
+        return self._count
+
+    def submit(self, task: Callable[..., T], *arguments: object) -> "Future[T]":
+        """Start a task. A pool that a dying worker broke is replaced."""
+        return self._courier.submit(self._hand_over, task, *arguments).result()
+
+    def each(self, task: Callable[[K], T], keys: Iterable[K]) -> Iterator[tuple[K, T]]:
+        """Yield each key with the task's result for it, in the order in which they end."""
+        waiting = iter(keys)
+        running: dict[Future[T], K] = {}
+        while True:
+            for key in islice(waiting, self.capacity() - len(running)):
+                running[self.submit(task, key)] = key
+            if not running:
+                return
+            for future in wait(running, timeout=5, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+
+    def close(self) -> None:
+        """Stop, without waiting for tasks that still run."""
+        self._courier.shutdown()
+        # loky's manager thread dies with a KeyError if stopped before it has taken up every task.
+        newest, deadline = self._newest, time.monotonic() + 5
+        while newest and not (newest.running() or newest.done()) and time.monotonic() < deadline:
+            time.sleep(0.001)
+        if self._executor:
+            self._executor.shutdown(kill_workers=True)
+            # That kills a worker's own processes too, which would have cleared up after it.
+            for folder in Path(tempfile.gettempdir()).glob(f"{self._scratch}*"):
+                shutil.rmtree(folder, ignore_errors=True)
+
+    def _hand_over(self, task: Callable[..., T], *arguments: object) -> "Future[T]":
+        if os.name == "posix":  # a new worker inherits the mask, which shields it while it starts
+            resource_tracker.ensure_running()  # first, because its launch lifts the mask
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        self._executor = self._executor or self._new_pool()
+        try:
+            future: Future[T] = self._executor.submit(task, *arguments)
+        except BrokenExecutor:
+            self._executor.shutdown(kill_workers=True)
+            self._executor = self._new_pool()
+            future = self._executor.submit(task, *arguments)
+        self._newest = future
+        return future
+
+    def _new_pool(self) -> Any:
+        """Not loky's reusable pool, which the caller's own use of joblib would share."""
+        from joblib.externals.loky import ProcessPoolExecutor
+
+        threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+        return ProcessPoolExecutor(
+            self._count,
+            initializer=_start_worker,
+            initargs=(os.getpid(),),
+            env=threads | {SCRATCH_PREFIX: self._scratch},
+        )
+
+
+class Cluster(Workers):
+    """The workers of a Dask scheduler. Jobs carry their data, so no disk is shared."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                "--scheduler needs Dask. Install the `cluster` extra: pip install '.[cluster]'."
+            ) from None
+        connect: Callable[..., Any] = Client
+        try:
+            self._client = connect(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"No Dask scheduler answers at {address}: {error}.") from None
+        self._executor = self._client.get_executor(pure=False)
+        if not self._client.nthreads():
+            print(f"Waiting for workers to join {address}.", file=sys.stderr)
+
+    def capacity(self) -> int:
+        """Return how many tasks to keep in flight. It follows the workers as they come and go."""
+        with contextlib.suppress(OSError, RuntimeError):
+            if self._client.status == "running":
+                return 2 * max(1, int(sum(self._client.nthreads().values())))
+        raise ConnectionError(
+            "The Dask scheduler has gone. The finished runs are stored; repeat the command."
+        )
+
+    def submit(self, task: Callable[..., T], *arguments: object) -> "Future[T]":
+        """Start a task. The scheduler runs it again if its worker dies."""
+        future: Future[T] = self._executor.submit(task, *arguments)
+        return future
+
+    def close(self) -> None:
+        """Disconnect, which cancels the tasks that still run."""
+        self._executor.shutdown(wait=False)
+        self._client.close()
+
+
+def _start_worker(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_after, args=(parent,), daemon=True).start()
+
+
+def _exit_after(parent: int) -> None:
+    """Watch the process itself, since on Windows an orphan's `os.getppid()` does not change."""
+    import psutil
+
+    with contextlib.suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.status() != psutil.STATUS_ZOMBIE:
+            with contextlib.suppress(psutil.TimeoutExpired):
+                process.wait(0.5)
+                break
+    os._exit(1)

@@ -1,0 +1,1 @@
+"""What only `nox -s publish` needs. It is not installed with the package."""
