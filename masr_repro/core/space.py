@@ -15,6 +15,9 @@ class Space:
     then draw one number for a whole row.
     """
 
+    #: The integer variables that stand for a list of values, and so need not have an order.
+    listed: Ints = np.empty(0, np.int64)
+
     def __init__(
         self, lower: Floats, upper: Floats, integer: Bools, binary: Bools, scalar_bounds: bool
     ) -> None:

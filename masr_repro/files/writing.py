@@ -5,9 +5,12 @@ import io
 import os
 import re
 import shutil
+import tempfile
 import uuid
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
+from itertools import count
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
@@ -55,7 +58,7 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
     """Yield a file that takes the place of `path` once it is complete."""
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".masr-repro-{os.getpid()}.part")
+    draft = path.with_name(f".masr-repro-{uuid.uuid4().hex}.part")
     try:
         with draft.open("wb") as file:
             yield file
@@ -73,8 +76,78 @@ def write_text(path: Path, text: str) -> Path:
     return path
 
 
+def write_or_rescue(path: Path, write: Callable[[Path], object]) -> None:
+    """Call `write(path)`. If that fails, write under a new name, and raise an error that gives it.
+
+    The new file is beside `path`, or else in the current, the home or the temporary folder. On
+    Windows, for one, a file that is open in Excel cannot be replaced.
+    """
+    try:
+        write(path)
+    except OSError as error:
+        failure = f"Cannot write {path}: {error.strerror or error}."
+        for folder in (lambda: path.parent, Path.cwd, Path.home, tempfile.gettempdir):
+            with suppress(OSError, RuntimeError):
+                other = _unused_name(Path(folder()), path)
+                write(other)
+                failure += f" It is saved as {other} instead."
+                break
+        raise OSError(failure) from error
+
+
+def _unused_name(folder: Path, path: Path) -> Path:
+    names = (folder / f"{path.stem}-{number}{path.suffix}" for number in count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def use_installed_fonts(figure: "Figure") -> "Figure":
+    """Give a finished figure installed fonts for the characters that its own font lacks."""
+    from matplotlib.text import Text
+
+    for axes in figure.axes:  # tick labels get their text only when they are asked for
+        axes.get_xticklabels()
+        axes.get_yticklabels()
+    texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
+    characters = {character for text in texts for character in text.get_text()}
+    families = _families_for(frozenset(each for each in characters if not each.isascii()))
+    for text in texts:
+        text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *families])))
+    return figure
+
+
+@cache
+def _families_for(characters: frozenset[str]) -> tuple[str, ...]:
+    """Return font families that have those of the characters that the default font lacks."""
+    from matplotlib import font_manager
+
+    def missing_in(file: str, codes: set[int]) -> set[int]:
+        return codes - font_manager.get_font(file).get_charmap().keys()
+
+    manager = font_manager.fontManager
+    default = manager.findfont(font_manager.FontProperties())
+    missing = missing_in(default, set(map(ord, characters)))
+    if not missing:
+        return ()
+    listed = {font.fname for font in manager.ttflist}
+    for file in set(font_manager.findSystemFonts()) - listed:  # newer than Matplotlib's list
+        with suppress(OSError, RuntimeError, ValueError):
+            manager.addfont(file)
+    families = []
+    for font in sorted(manager.ttflist, key=lambda font: (font.name, font.fname)):
+        is_placeholder = "lastresort" in font.name.lower().replace(" ", "")  # draws only boxes
+        if not missing or is_placeholder or font.style != "normal" or font.weight == 700:
+            continue
+        with suppress(OSError, RuntimeError):
+            still_missing = missing_in(font.fname, missing)
+            if still_missing != missing:
+                families.append(font.name)
+            missing = still_missing
+    return tuple(families)
+
+
 def write_figure(path: Path, figure: "Figure") -> Path:
     """Write a figure in the format that its name ends in."""
+    use_installed_fonts(figure)
     with replacing(path) as file:
         figure.savefig(file, format=path.suffix[1:].lower(), dpi=100)
     return path
