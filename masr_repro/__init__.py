@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from . import operators as operators
     from .algorithms.baselines.ac_mmea import ACMMEA as ACMMEA
     from .algorithms.baselines.dn_nsga_ii import DNNSGAII as DNNSGAII
     from .algorithms.baselines.hhc_mmea import HHCMMEA as HHCMMEA
@@ -51,7 +52,7 @@ if TYPE_CHECKING:
     from .solve.result import Result as Result
     from .solve.scikit_learn import EquivalentSubsets as EquivalentSubsets
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Each name is imported on first use, so that the command line answers at once.
 _HOMES = {
@@ -99,11 +100,13 @@ _HOMES = {
     "table": "paper.table",
     "to_pymoo": "problems.suites.pymoo",
 }
-__all__ = list(_HOMES)
+__all__ = [*_HOMES, "operators"]
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "operators":
+            return import_module(".operators", __name__)
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -5,6 +5,7 @@ import numpy as np
 import masr_repro as mr
 from masr_repro.algorithms.operators import subpopulations as sub
 from masr_repro.algorithms.operators.sparse_steps import survive
+from masr_repro.algorithms.operators.steps import packed_steps
 from masr_repro.core.bits import pack, unpack
 from masr_repro.core.variation import computed
 
@@ -64,8 +65,10 @@ def test_guiding_vector(oracle, case):
 )
 def test_operator(oracle, case):
     expected, run = oracle(case), s.run_of(case)
-    group = sub.Subpopulation(s.ranked_of(case), case.guide)
-    reals, masks = sub.guided_children(run, group, np.arange(len(case.reals)))
+    steps, parents, pool = packed_steps(mr.MPMMEA()), s.ranked_of(case), np.arange(len(case.reals))
+    masks = steps.cross_masks(run, parents, pool, case.guide)
+    masks = steps.mutate_masks(run, masks, case.guide)
+    reals = steps.vary_reals(run, parents, pool)
     s.same(unpack(masks, case.D), expected["masks"])
     s.close(computed(reals), expected["reals"])
     s.same_draws(run.stream, expected)

@@ -3,7 +3,7 @@
 import numpy as np
 
 import masr_repro as mr
-from masr_repro.algorithms.operators.sparse_steps import one_bit_offspring
+from masr_repro.algorithms.operators.steps import packed_steps
 from masr_repro.core.bits import unpack
 
 from . import support as s
@@ -25,9 +25,11 @@ SUITE = Suite("sparse_ea", "SparseEA")
 )
 def test_operator(oracle, case):
     run = s.run_of(case)
-    children = one_bit_offspring(run, s.ranked_of(case), np.arange(42), -case.guide)
-    s.same(unpack(children.masks, case.D), oracle(case)["masks"])
-    s.close(children.reals.whole(), oracle(case)["reals"])
+    steps, parents, pool = packed_steps(mr.SparseEA()), s.ranked_of(case), np.arange(42)
+    masks = steps.cross_masks(run, parents, pool, -case.guide)
+    masks = steps.mutate_masks(run, masks, -case.guide)
+    s.same(unpack(masks, case.D), oracle(case)["masks"])
+    s.close(steps.vary_reals(run, parents, pool).whole(), oracle(case)["reals"])
     s.same_draws(run.stream, oracle(case))
 
 

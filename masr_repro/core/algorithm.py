@@ -14,7 +14,10 @@ from .space import Space
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Algorithm(ABC):
-    """Base class of algorithms. Dataclass fields are its settings; `search` is the method.
+    """The base class of algorithms. A subclass is a frozen dataclass that defines `search`.
+
+    The dataclass's fields are the algorithm's settings. Their values are checked against their
+    types, and the command line can set them.
 
     Attributes
     ----------
@@ -22,12 +25,33 @@ class Algorithm(ABC):
         What tables and stores call it. The class name by default.
     revision
         Raise it whenever a seed's result changes, so that stored runs are not reused.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> import masr_repro as mr
+    >>> @dataclass(frozen=True, kw_only=True)
+    ... class RandomSearch(mr.Algorithm):
+    ...     scale: float = 1.0
+    ...
+    ...     def search(self, run):
+    ...         while True:
+    ...             yield run.evaluate(self.scale * run.stream.rand(run.pop_size, run.space.dim))
+    >>> problem = mr.SMMOP(1, dim=20)
+    >>> mr.minimize(problem, RandomSearch(scale=0.5), pop_size=10, max_evaluations=30).evaluations
+    30
     """
 
     name: ClassVar[str]
     revision: ClassVar[int] = 1
     min_pop_size: ClassVar[int] = 2
     takes_binary: ClassVar[bool] = True
+    #: Whether an equality comes as two constraints, h - tolerance and -h - tolerance, which keep
+    #: its sign.
+    two_sided_equalities: ClassVar[bool] = False
+    #: Whether `search` goes on from `run.earlier`, so that it can resume another revision's
+    #: checkpoint.
+    takes_earlier_evaluations: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         cls.name = cls.__dict__.get("name", cls.__name__)
@@ -47,7 +71,24 @@ class Algorithm(ABC):
 
     @abstractmethod
     def search(self, run: Run) -> Iterator[Solutions]:
-        """Yield the population after the start and after each generation, without end."""
+        """Yield the population after the start and after each generation, without end.
+
+        The caller stops it when the budget is spent.
+
+        Parameters
+        ----------
+        run
+            The bounds, the budget, the random stream and `evaluate`.
+
+        Examples
+        --------
+        >>> import masr_repro as mr
+        >>> class FirstFront(mr.MPMMEA):
+        ...     def search(self, run):
+        ...         for population in super().search(run):
+        ...             fronts = mr.operators.non_dominated_sort(population.objs)
+        ...             yield population.take(fronts == 1)
+        """
 
     def check(self, space: Space, pop_size: int) -> None:
         """Refuse a space or a population size that the method cannot work with."""
@@ -90,6 +131,9 @@ class Algorithm(ABC):
 
     def with_defaults(self, settings: Mapping[str, object]) -> Self:
         """Change those of some settings that were neither given nor set by a subclass."""
-        classes = [vars(each) for each in type(self).__mro__]
-        given = vars(self)["_given"] | {n for n in settings if sum(n in c for c in classes) > 1}
-        return self.with_settings({n: value for n, value in settings.items() if n not in given})
+        changes = {}
+        for name, value in settings.items():
+            defaults = sum(name in vars(each) for each in type(self).__mro__)
+            if defaults <= 1 and name not in vars(self)["_given"]:
+                changes[name] = value
+        return self.with_settings(changes)

@@ -27,7 +27,23 @@ class Solutions(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """Evaluated solutions: variables `decs`, objectives `objs` and constraints `cons`."""
+    """Evaluated solutions, one in each row. `Run.evaluate` returns them, and `search` yields them.
+
+    Parameters
+    ----------
+    decs
+        The decision variables, of shape (n, D).
+    objs
+        The objectives, of shape (n, M). All are minimised.
+    cons
+        The constraints, of shape (n, C). A solution is feasible if none is above 0.
+
+    Examples
+    --------
+    >>> population = Population(np.eye(3), np.ones((3, 2)), np.zeros((3, 0)))
+    >>> len(population)
+    3
+    """
 
     decs: Floats
     objs: Floats
@@ -37,11 +53,35 @@ class Population:
         return len(self.objs)
 
     def take(self, rows: Ints) -> "Population":
-        """Return the given rows."""
+        """Return some of the solutions.
+
+        Parameters
+        ----------
+        rows
+            Their indices, or one boolean for each solution.
+
+        Examples
+        --------
+        >>> population = Population(np.eye(3), np.ones((3, 2)), np.zeros((3, 0)))
+        >>> population.take([2]).decs
+        array([[0., 0., 1.]])
+        """
         return Population(self.decs[rows], self.objs[rows], self.cons[rows])
 
-    def join(self, other: "Population") -> "Population":
-        """Return these solutions followed by the others."""
+    def join(self, other: Solutions) -> "Population":
+        """Return these solutions followed by others.
+
+        Parameters
+        ----------
+        other
+            A population of the same problem.
+
+        Examples
+        --------
+        >>> population = Population(np.eye(3), np.ones((3, 2)), np.zeros((3, 0)))
+        >>> len(population.join(population))
+        6
+        """
         return Population(
             np.concatenate([self.decs, other.decs]),
             np.concatenate([self.objs, other.objs]),
@@ -86,7 +126,10 @@ class Ranked(NamedTuple):
 
 
 class Merged:
-    """Several sparse populations seen as one, without copying their real vectors."""
+    """Several sparse populations seen as one, without copying their real vectors.
+
+    The sparse algorithms yield it, so it has the public members of a `Population`.
+    """
 
     def __init__(self, space: Space, parts: Sequence[Batch | Ranked]) -> None:
         self._space, self._parts = space, tuple(parts)
@@ -94,11 +137,26 @@ class Merged:
         self.objs: Floats = np.concatenate([part.objs for part in parts])
         self.cons: Floats = np.concatenate([part.cons for part in parts])
 
+    def __len__(self) -> int:
+        return len(self.objs)
+
+    @property
+    def reals(self) -> Floats:
+        """The real vectors, with the values that the masks hide."""
+        return self._reals(np.arange(len(self)))
+
     @cached_property
     def decs(self) -> Floats:
         """The solutions themselves."""
-        reals = self._reals(np.arange(len(self.objs)))
-        return self._space.repair(reals * unpack(self.masks, self._space.dim))
+        return self._space.repair(self.reals * unpack(self.masks, self._space.dim))
+
+    def take(self, rows: Ints) -> Population:
+        """Return some of the solutions."""
+        return Population(self.decs, self.objs, self.cons).take(rows)
+
+    def join(self, other: Solutions) -> Population:
+        """Return these solutions followed by others."""
+        return Population(self.decs, self.objs, self.cons).join(other)
 
     def penalised(self, avoid: Words | None) -> Floats:
         """Return the objectives, and as one more the overlap with the mask `avoid`, if any."""

@@ -3,26 +3,44 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...core.algorithm import Algorithm
 from ...core.population import Merged, Solutions
 from ...core.run import Run
 from ...core.space import Space
-from ..operators.sparse_steps import mate, one_bit_offspring, probe_rounds, probed_start, survive
+from ..operators.sparse_steps import SparseSteps, probe_rounds, probed_start, survive_by
+from ..operators.steps import packed_steps
 
 
 @dataclass(frozen=True, kw_only=True)
-class SparseEA(Algorithm):
-    """NSGA-II on reals and masks, with each variable scored once by trying it alone."""
+class SparseEA(SparseSteps):
+    """NSGA-II on reals and masks, with each variable scored once by trying it alone.
+
+    A subclass can replace any of the steps `select_parents`, `cross_masks`, `mutate_masks`,
+    `vary_reals` and `select_survivors`. Their `guide` is minus each variable's score.
+
+    Examples
+    --------
+    >>> import masr_repro as mr
+    >>> problem = mr.SMMOP(1, dim=20)
+    >>> result = mr.minimize(problem, mr.SparseEA(), pop_size=20, max_evaluations=400, seed=1)
+    >>> result.decs.shape
+    (20, 20)
+    """
 
     def search(self, run: Run) -> Iterator[Solutions]:
         """Yield the population after the start and after each generation."""
+        steps = packed_steps(self)
+        size = run.pop_size
         start, scores = probed_start(run)
-        population = survive(run.space, start, run.pop_size)
+        guide = -scores
+        population = survive_by(steps.select_survivors, run, start, size)
         while True:
             yield Merged(run.space, [population])
-            pool = mate(run.stream, population, run.pop_size)
-            children = one_bit_offspring(run, population, pool, -scores)
-            population = survive(run.space, [population, children], run.pop_size)
+            pool = steps.select_parents(run, population.fronts, population.crowding, 2 * size)
+            masks = steps.cross_masks(run, population, pool, guide)
+            masks = steps.mutate_masks(run, masks, guide)
+            reals = steps.vary_reals(run, population, pool)
+            children = run.evaluate_sparse(reals, masks)
+            population = survive_by(steps.select_survivors, run, [population, children], size)
 
     def start_cost(self, space: Space, pop_size: int) -> int:
         """Count the probes of each variable too."""

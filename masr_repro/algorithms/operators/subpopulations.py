@@ -4,6 +4,7 @@ MASR-MMEA uses all of it, and HHC-MMEA the guiding vectors, the ranking and the 
 """
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,11 +17,68 @@ from ...core.population import Batch, Merged, Ranked
 from ...core.run import Run
 from ...core.sorting import front_numbers, members_of
 from ...core.tournament import random_masks
-from ...core.variation import Offspring, breed
 from .masks import guided_crossover, one_bit_mutation
-from .sparse_steps import survive
+from .sparse_steps import SparseSteps, survive, survive_by
+from .steps import Masks, PerVariable, Pool, step
 
 FIRST_COUNT = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class GuidedSteps(SparseSteps):
+    """The replaceable steps of an algorithm whose subpopulations follow guiding vectors."""
+
+    @step
+    def cross_masks(self, run: Run, parents: Ranked, pool: Pool, guide: PerVariable) -> Masks:
+        """Return a mask for each pair. Where the parents differ, the guiding vector decides.
+
+        Parameters
+        ----------
+        run
+            The run, with its random stream.
+        parents
+            The subpopulation, with `masks`, `reals`, `fronts` and `crowding`.
+        pool
+            The rows of the parents. The first half mates with the second.
+        guide
+            The subpopulation's guiding vector. A variable is on with the sigmoid of its entry.
+
+        Examples
+        --------
+        >>> import masr_repro as mr
+        >>> class Unguided(mr.MPMMEA):
+        ...     def cross_masks(self, run, parents, pool, guide):
+        ...         return super().cross_masks(run, parents, pool, 0 * guide)
+        """
+        return guided_crossover(run.stream.state, parents.masks, pool, guide)
+
+    @step
+    def update_guide(self, run: Run, members: Ranked, guide: PerVariable) -> PerVariable:
+        """Return a subpopulation's guiding vector, moved towards the masks of its first front.
+
+        Parameters
+        ----------
+        run
+            The run.
+        members
+            The subpopulation, with `masks`, `reals`, `fronts` and `crowding`.
+        guide
+            Its guiding vector so far, which is all zeros for a new subpopulation.
+
+        Examples
+        --------
+        >>> import masr_repro as mr
+        >>> class Forgetful(mr.MPMMEA):
+        ...     def update_guide(self, run, members, guide):
+        ...         return members.masks.mean(axis=0)
+        """
+        return moved_guide(guide, members.masks, members.fronts)
+
+
+def moved_guide(guide: Floats, masks: Words, fronts: Ints) -> Floats:
+    """Move a guiding vector a tenth of the way to the first front's votes; from zero, all of it."""
+    votes = neighbour_votes(masks, fronts, len(guide))
+    return 0.9 * guide + 0.1 * votes if guide.any() else votes
 
 
 @dataclass
@@ -39,8 +97,7 @@ class Subpopulation:
 
     def update_guide(self, fronts: Ints) -> None:
         """Move the guiding vector towards the masks of the first front."""
-        votes = neighbour_votes(self.members.masks, fronts, len(self.guide))
-        self.guide = 0.9 * self.guide + 0.1 * votes if self.guide.any() else votes
+        self.guide = moved_guide(self.guide, self.members.masks, fronts)
 
     def champion(self) -> Words:
         """Return the mask of the first member with the least mean objective."""
@@ -62,19 +119,46 @@ def random_batch(run: Run, count: int, keys: Floats, *, first: bool, binary_on: 
 
 
 def split_at_random(
-    run: Run, start: Batch, count: int, *, distinct: bool = True
+    run: Run, start: Batch, count: int, *, distinct: bool = True, steps: GuidedSteps | None = None
 ) -> list[Subpopulation]:
-    """Deal the first population into `count` subpopulations at random."""
+    """Split the first population into `count` subpopulations at random."""
     size = run.pop_size // count
-    hands = run.stream.permutation(size * count).reshape(size, count).T
-    parts = [Batch._make(np.asarray(array)[hand] for array in start) for hand in hands]
-    return [Subpopulation.of(survive(run.space, [part], size, distinct=distinct)) for part in parts]
+    groups = []
+    for rows in run.stream.permutation(size * count).reshape(size, count).T:
+        part = Batch._make(np.asarray(array)[rows] for array in start)
+        members = _survivors(run, [part], size, steps, distinct=distinct)
+        groups.append(_new_subpopulation(run, members, steps))
+    return groups
+
+
+def _survivors(
+    run: Run,
+    parts: Sequence[Batch | Ranked],
+    size: int,
+    steps: GuidedSteps | None,
+    *,
+    distinct: bool = True,
+) -> Ranked:
+    if steps is None:
+        return survive(run.space, parts, size, distinct=distinct)
+    return survive_by(steps.select_survivors, run, parts, size)
+
+
+def _new_subpopulation(run: Run, members: Ranked, steps: GuidedSteps | None) -> Subpopulation:
+    if steps is None:
+        return Subpopulation.of(members)
+    return Subpopulation(members, steps.update_guide(run, members, np.zeros(run.space.dim)))
 
 
 def standings(groups: Sequence[Subpopulation]) -> tuple[Floats, Ints]:
     """Return each subpopulation's mean and best front number within the whole population."""
-    fronts = front_numbers(np.concatenate([group.members.objs for group in groups]))
-    sizes = np.array([group.members.size for group in groups])
+    return mean_and_best_fronts([group.members.objs for group in groups])
+
+
+def mean_and_best_fronts(objectives: Sequence[Floats]) -> tuple[Floats, Ints]:
+    """Sort several arrays of objectives together, and return each one's mean and best front."""
+    fronts = front_numbers(np.concatenate(objectives))
+    sizes = np.array([len(objs) for objs in objectives])
     starts = sizes.cumsum() - sizes
     return np.add.reduceat(fronts, starts) / sizes, np.minimum.reduceat(fronts, starts)
 
@@ -102,29 +186,38 @@ def alike_pair(masks: Sequence[Words]) -> tuple[int, int] | None:
     """Return the first most similar pair of masks, if it shares more than half."""
     best, found = 0.5, None
     for i, j in itertools.combinations(range(len(masks)), 2):
-        if (share := similarity(masks[i], masks[j])) > best:
+        share = similarity(masks[i], masks[j])
+        if share > best:
             best, found = share, (i, j)
     return found
 
 
 def is_due(run: Run, period: int) -> bool:
     """Tell whether the generation count, as the evaluations give it, is a multiple of `period`."""
-    return -(-run.evaluations // run.pop_size) % period == 0
+    return math.ceil(run.evaluations / run.pop_size) % period == 0
 
 
-def merge_or_divide(run: Run, groups: list[Subpopulation], *, binary_on: bool) -> None:
+def merge_or_divide(
+    run: Run, groups: list[Subpopulation], *, binary_on: bool, steps: GuidedSteps | None = None
+) -> None:
     """Merge two subpopulations that are alike, or add one if all reach the first front."""
-    if pair := alike_pair([group.champion() for group in groups]):
-        kept, merged = groups[pair[0]], groups.pop(pair[1])
+    pair = alike_pair([group.champion() for group in groups])
+    if pair is not None:
+        kept = groups[pair[0]]
+        absorbed = groups.pop(pair[1])
         size = run.pop_size // len(groups)
-        kept.members = survive(run.space, [kept.members, merged.members], size)
-    elif (size := run.pop_size // (len(groups) + 1)) and (standings(groups)[1] == 1).all():
-        taken = np.zeros(run.space.dim)
-        for group in groups:
-            group.members = survive(run.space, [group.members], size)
-            taken += group.guide
-        batch = random_batch(run, size, taken, first=False, binary_on=binary_on)
-        groups.append(Subpopulation.of(survive(run.space, [batch], size)))
+        kept.members = _survivors(run, [kept.members, absorbed.members], size, steps)
+        return
+    size = run.pop_size // (len(groups) + 1)
+    _, best_fronts = standings(groups)
+    if size == 0 or (best_fronts > 1).any():
+        return
+    taken = np.zeros(run.space.dim)
+    for group in groups:
+        group.members = _survivors(run, [group.members], size, steps)
+        taken += group.guide
+    newcomers = random_batch(run, size, taken, first=False, binary_on=binary_on)
+    groups.append(_new_subpopulation(run, _survivors(run, [newcomers], size, steps), steps))
 
 
 def guided_masks(run: Run, group: Subpopulation, pool: Ints) -> Words:
@@ -133,12 +226,6 @@ def guided_masks(run: Run, group: Subpopulation, pool: Ints) -> Words:
     masks = guided_crossover(state, group.members.masks, pool, group.guide)
     one_bit_mutation(state, masks, group.guide, everything, everything, 1.0)
     return masks
-
-
-def guided_children(run: Run, group: Subpopulation, pool: Ints) -> tuple[Offspring | Floats, Words]:
-    """MP-MMEA's operator. Binary variables get no special treatment."""
-    masks = guided_masks(run, group, pool)
-    return breed(run.stream, run.space, group.members.reals, pool), masks
 
 
 @kernel
