@@ -22,7 +22,7 @@ POSIX = pytest.mark.skipif(os.name != "posix", reason="signals a POSIX process g
 CLOSE_AT_ONCE = """
 import time
 from joblib.externals.loky.process_executor import _ExecutorManagerThread as Manager
-from masr_repro.workers import Workers
+from masr_repro.solve.workers import Workers
 
 handle = Manager.process_result_item
 Manager.process_result_item = lambda self, item: (handle(self, item), time.sleep(0.5))
@@ -34,7 +34,7 @@ workers.close()
 # The signal reaches the whole group while the worker is still starting.
 EARLY_CTRL_C = """
 import os, signal
-from masr_repro.workers import Workers
+from masr_repro.solve.workers import Workers
 
 signal.signal(signal.SIGINT, lambda *_: None)
 workers = Workers(1, 1)
@@ -63,7 +63,7 @@ def test_each_key_comes_back_with_its_own_result(count):
 
 ORPHAN = """
 import os, time
-from masr_repro.workers import Workers
+from masr_repro.solve.workers import Workers
 
 workers = Workers(1, 2)
 worker = workers.submit(os.getpid).result()
