@@ -69,7 +69,7 @@ def load_algorithm(name: str) -> "Algorithm":
     name = match_name("algorithm", name, [*ALGORITHMS, *NOT_REPRODUCED])
     if name in NOT_REPRODUCED:
         raise InputError(
-            f"{name} is not reproduced: {NOT_REPRODUCED[name]}. "
+            f"{name} is not implemented: {NOT_REPRODUCED[name]}. "
             "Bring in runs of it with `masr-repro import`."
         )
     algorithm: Algorithm = _load(ALGORITHMS[name])()

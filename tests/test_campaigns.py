@@ -157,7 +157,7 @@ def test_two_fresh_commands_share_their_work_to_the_end(tmp_path):
     job = Job(Experiment.of("MP-MMEA", Instance.of("SMMOP1")), 1)
     a, b = (FreshLedger(Store(tmp_path), [job]) for _ in "ab")
     assert (a.claim(job), b.claim(job), b.is_done(job)) == (True, False, False)
-    a.keep(job, Row(job.cell.setup, 1, 0), 0)
+    a.keep(job, Row(job.experiment.setup, 1, 0), 0)
     a.close()
     a.finish()
     assert (b.claim(job), b.is_done(job)) == (True, True)
@@ -170,7 +170,7 @@ def test_the_longest_runs_go_first():
         Job(Experiment.of(name, Instance("SMMOP1", 20, 4, 20, budget)), 1) for name, budget in sizes
     ]
     order = [row.setup for row in execute(longest_first(jobs), Resources(workers=1)).computed]
-    assert order == [jobs[k].cell.setup for k in (1, 2, 0)]
+    assert order == [jobs[k].experiment.setup for k in (1, 2, 0)]
 
 
 def test_a_cluster_gives_the_same_rows_although_a_worker_is_killed(start, cli, tmp_path, unbroken):
@@ -221,8 +221,8 @@ def test_the_plan_gives_every_cell_one_run_then_ten_and_keeps_its_seeds_in_order
     seeds, runs = defaultdict(list), []
     parts = {job: part for _, part, jobs in plan.campaign_parts() for job in jobs}
     for job in plan.most_useful_first(parts):
-        seeds[parts[job], job.cell.setup].append(job.seed)
-        runs.append(len(seeds[parts[job], job.cell.setup]))
+        seeds[parts[job], job.experiment.setup].append(job.seed)
+        runs.append(len(seeds[parts[job], job.experiment.setup]))
     stages = [(run > 1, run > 10) for run in runs]
     assert stages == sorted(stages)
     for (part, _), each in seeds.items():

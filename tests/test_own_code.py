@@ -242,15 +242,15 @@ def test_a_worker_with_other_code_is_refused(tmp_path, monkeypatch):
     write("mine.py", MINE.format("import helper", "yield run.evaluate(run.stream.rand(24, 20))"))
     write("helper.py", "")
     job, ours = Job(cell_of("mine.py:Mine"), 1), Job(Experiment.of("MP-MMEA", SMALL), 1)
-    modules, package = needs(job.cell.setup, remote=True)
+    modules, package = needs(job.experiment.setup, remote=True)
     payload = cloudpickle.dumps((job, SMALL.build()))
-    assert work(payload, modules, package)[0].setup == job.cell.setup
+    assert work(payload, modules, package)[0].setup == job.experiment.setup
     with pytest.raises(mr.InputError, match="another version of masr-repro"):
         work(payload, modules, "0" * 12)
     write("helper.py", "SHARE = 1")
     assert work(payload, modules, package)[0].seed == 1  # it goes on with what it has imported
     del sys.modules["helper"]
-    assert ours.cell.setup.revision == mr.MPMMEA.revision
+    assert ours.experiment.setup.revision == mr.MPMMEA.revision
     monkeypatch.setattr(mr.MPMMEA, "revision", 99)
     for each, cause in ((job, "your module helper"), (ours, "masr-repro")):
         with pytest.raises(mr.InputError, match=f"another version of {cause}"):

@@ -150,7 +150,7 @@ def _with_data(
 
 def _report(compared: "Compared", out: Path, ranks: Path | None, convergence: Path | None) -> None:
     """Write the files, and then show the table, even if a picture is refused."""
-    from ..experiments.tables.terminal import say
+    from ..core.layout import say
     from ..files.writing import write_figure
 
     paths = compared.save(out)

@@ -20,7 +20,7 @@ def list_names(
     ] = None,
 ) -> None:
     """List the algorithms, with their settings, the problems and the metrics."""
-    from ..experiments.tables.terminal import say
+    from ..core.layout import say
 
     if name:
         _explain(registry.load_algorithm(name))
@@ -39,7 +39,7 @@ def list_names(
         own = [f"{n}={value}" for n, value in values if getattr(parent, n, ...) != value]
         item("", " ".join(own), "dim")
     for missing, reason in registry.NOT_REPRODUCED.items():
-        item(missing, f"Not reproduced: {reason}.")
+        item(missing, f"Not implemented: {reason}.")
     item("platemo:NAME", "Any algorithm of PlatEMO's, under MATLAB or Octave, from PLATEMO_HOME.")
     say("Problems", style="bold")
     for suite in dict.fromkeys(registry.suites().values()):
@@ -57,7 +57,7 @@ def list_names(
 
 def _explain(algorithm: "Algorithm") -> None:
     from ..core.settings import declared
-    from ..experiments.tables.terminal import say
+    from ..core.layout import say
 
     say(f"{algorithm.name}, revision {algorithm.revision}", style="bold")
     for paragraph in _paragraphs(algorithm):

@@ -20,7 +20,7 @@ from .tables.columns import Wish, Wishes, choose_columns
 from .tables.comparison import Comparison, Filters
 from .tables.comparison_table import Scored, comparison_table, scored
 from .tables.remarks import misses_the_optimum
-from .tables.render import grid_of, show, show_overall
+from .tables.render import show, show_overall, text_table
 from .tables.scoring import Crashes, Front, Scoring
 from .tables.tables import ResultTable, Style
 
@@ -55,7 +55,7 @@ class Compared(Results):
         """Print how each column did, and then the table."""
         if len(self._table.rows) > 1 and len(self._table.columns) > 1:
             show_overall(self._table)
-        show(grid_of(self._table))
+        show(text_table(self._table))
 
 
 @a.naming_keywords
@@ -143,12 +143,12 @@ def compare(
     comparison = Comparison(stored, columns, filters, runs, whole_folder=not wishes)
     tally = Tally()
     if runs:
-        jobs = scoring.jobs(comparison.cells(), runs, curves=convergence)
+        jobs = scoring.jobs(comparison.experiments(), runs, curves=convergence)
         tally = complete(longest_first(jobs), stored, resources)
     else:
-        adopt_released(comparison.cells(), stored, resources)
+        adopt_released(comparison.experiments(), stored, resources)
     try:
-        rows = scored(comparison.lines(), columns, scoring, Crashes(tally.failed))
+        rows = scored(comparison.rows(), columns, scoring, Crashes(tally.failed))
     except InputError:
         if tally.failed:
             raise RunsFailed(a.failures(tally)) from None

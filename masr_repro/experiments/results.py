@@ -9,12 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..core import layout
+from ..core.layout import Table
 from ..files.writing import csv_line, require_writable_folder, write_text
 from .arguments import Folder, in_python
 from .runs.runner import Tally
 from .tables import render
 from .tables.latex import latex
-from .tables.render import Grid
 from .tables.tables import ResultTable
 
 if TYPE_CHECKING:
@@ -46,14 +47,14 @@ def frame(records: Sequence[Sequence[object]]) -> "DataFrame":
 class Results:
     """A table of results; after `table("all")`, several. It shows itself in a notebook."""
 
-    _tables: Sequence[ResultTable | Grid]
+    _tables: Sequence[ResultTable | Table]
     tally: Tally
 
     def to_pandas(self) -> "DataFrame":
         """Return one row per cell, with the columns of the CSV file."""
         import pandas
 
-        frames = {grid.name: frame(grid.records) for grid in self._grids()}
+        frames = {text.name: frame(text.records) for text in self._as_text()}
         if len(frames) == 1:
             return frames.popitem()[1]
         return pandas.concat(frames, names=["table"]).reset_index("table").reset_index(drop=True)
@@ -80,25 +81,28 @@ class Results:
         """Write it as Markdown, CSV and LaTeX, and return the paths."""
         require_writable_folder(folder := Path(folder).expanduser())
         paths = []
-        for table, grid in zip(self._tables, self._grids(), strict=True):
-            records = "".join(map(csv_line, grid.records))
-            texts = {"md": render.markdown(grid), "csv": records, "tex": latex(table)}
-            paths += [write_text(folder / f"{grid.name}.{end}", t) for end, t in texts.items()]
+        for table, text in zip(self._tables, self._as_text(), strict=True):
+            records = "".join(map(csv_line, text.records))
+            texts = {"md": render.markdown(text) + "\n", "csv": records, "tex": latex(table)}
+            paths += [write_text(folder / f"{text.name}.{end}", t) for end, t in texts.items()]
         return paths
 
     def __repr__(self) -> str:
-        return "\n\n".join(printed(partial(render.show, grid)) for grid in self._for_python())
+        return "\n\n".join(layout.printed(partial(render.show, text)) for text in self._for_python())
 
     def _repr_html_(self) -> str:
         return "".join(map(render.html, self._for_python()))
 
-    def _grids(self) -> list[Grid]:
-        return [render.grid_of(t) if isinstance(t, ResultTable) else t for t in self._tables]
+    def _as_text(self) -> list[Table]:
+        return [render.text_table(t) if isinstance(t, ResultTable) else t for t in self._tables]
 
-    def _for_python(self) -> list[Grid]:
-        grids = []
-        for table, grid in zip(self._tables, self._grids(), strict=True):
-            from_paper = isinstance(table, ResultTable) and not table.style
-            shown = grid.control_first() if from_paper else grid
-            grids.append(replace(shown, hints=list(map(in_python, grid.hints))))
-        return grids
+    def _for_python(self) -> list[Table]:
+        """Return the tables as Python shows them: with keywords for flags in their hints."""
+        shown = []
+        for table in self._tables:
+            if isinstance(table, ResultTable):
+                text = render.text_table(table, control_first=not table.style)
+            else:
+                text = table
+            shown.append(replace(text, hints=list(map(in_python, text.hints))) if text.hints else text)
+        return shown

@@ -129,17 +129,22 @@ class Job(NamedTuple):
     that score, which a traced run then has at every checkpoint.
     """
 
-    cell: Experiment
+    experiment: Experiment
     seed: int
     traced: bool = False
     metric: str = ""
 
+    @property
+    def cell(self) -> Experiment:
+        """The former name of `experiment`."""
+        return self.experiment
+
     def __str__(self) -> str:
-        return printable(f"{self.cell.algorithm.name} on {self.cell.instance}, seed {self.seed}")
+        return printable(f"{self.experiment.algorithm.name} on {self.experiment.instance}, seed {self.seed}")
 
     def execute(self, problem: Problem) -> tuple[Row, float]:
         """Run and score it. Return its row, and the processor time of the search."""
-        algorithm, instance = self.cell.algorithm, self.cell.instance
+        algorithm, instance = self.experiment.algorithm, self.experiment.instance
         run = prepare(problem, algorithm, instance.pop_size, instance.max_evaluations, self.seed)
         trace = Trace(scores={self.metric: []} if self.metric else {})
 
@@ -160,7 +165,7 @@ class Job(NamedTuple):
         if result.stopped:
             raise KeyboardInterrupt
         busy = (time.process_time() - processor) / (time.perf_counter() - wall)
-        row = Row(self.cell.setup, self.seed, result.evaluations, result.metrics)
+        row = Row(self.experiment.setup, self.seed, result.evaluations, result.metrics)
         if self.traced:
             note(result.evaluations, result.minimised)
             row = dataclasses.replace(row, trace=trace)
@@ -180,7 +185,7 @@ def work(payload: bytes, modules: Modules, package: str | None) -> Outcome:
     require(modules, package)
     try:
         job, problem = cloudpickle.loads(payload)
-        if job.cell.algorithm.revision != job.cell.setup.revision:
+        if job.experiment.algorithm.revision != job.experiment.setup.revision:
             raise other_package()
         outcome: Outcome = job.execute(problem)
     except OtherCode:

@@ -113,10 +113,10 @@ class FreshLedger(StoreLedger):
 
 def is_stored(job: Job, store: Store) -> bool:
     """Tell whether a store has a job's run, with all that the job asks of it."""
-    row = store.runs(job.cell.setup).get(job.seed)
+    row = store.runs(job.experiment.setup).get(job.seed)
     found = store.trace(row) if row and job.traced else row
     return found is not None and (not job.metric or job.metric in found.scores)
 
 
 def _name(job: Job) -> str:
-    return digest([job.cell.setup[:10], job.seed])
+    return digest([job.experiment.setup[:10], job.seed])

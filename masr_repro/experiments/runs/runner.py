@@ -46,12 +46,12 @@ class Tally:
 
 def longest_first(jobs: Iterable[Job]) -> list[Job]:
     """Order jobs so that no long one is left running alone at the end."""
-    return sorted(jobs, key=lambda job: -job.cell.cost)
+    return sorted(jobs, key=lambda job: -job.experiment.cost)
 
 
 def complete(jobs: Sequence[Job], store: Store, resources: Resources) -> Tally:
     """Compute, in the order given, the jobs that the store lacks and no other command is at."""
-    tally = adopt_released(dict.fromkeys(job.cell for job in jobs), store, resources)
+    tally = adopt_released(dict.fromkeys(job.experiment for job in jobs), store, resources)
     rest = compute_missing(dict.fromkeys(jobs, store), resources)
     return Tally(tally.computed + rest.computed, rest.failed)
 
@@ -92,7 +92,7 @@ def recompute(jobs: Sequence[Job], store: Store, resources: Resources) -> Tally:
         tally = execute([job for job in jobs if not ledger.is_done(job)], resources, ledger)
     store.refresh()
     for job in tally.failed:  # an older run must not stand in for one that failed
-        store.runs(job.cell.setup).pop(job.seed, None)
+        store.runs(job.experiment.setup).pop(job.seed, None)
     if not tally.failed:
         ledger.finish()
     return tally
@@ -102,11 +102,11 @@ def execute(jobs: Sequence[Job], resources: Resources, ledger: Ledger | None = N
     """Run the jobs. One that fails is reported, and the rest go on."""
     if not jobs:
         return Tally()
-    for cell in dict.fromkeys(job.cell for job in jobs):  # refuse bad requests before any work
+    for cell in dict.fromkeys(job.experiment for job in jobs):  # refuse bad requests before any work
         instance = cell.instance
         problem = instance.build(resources.data_dir)
         prepare(problem, cell.algorithm, instance.pop_size, instance.max_evaluations, 1)
-    total = sum(job.cell.cost for job in jobs)
+    total = sum(job.experiment.cost for job in jobs)
     with (
         closing(_workers(resources, len(jobs))) as workers,
         progress_bar(f"Computing {len(jobs):,} runs", total) as advance_to,
@@ -140,7 +140,7 @@ class _Campaign:
 
     def under_way(self) -> float:
         """Return the cost of the jobs that are running."""
-        return sum(job.cell.cost for job, _ in self._running.values())
+        return sum(job.experiment.cost for job, _ in self._running.values())
 
     def step(self) -> bool:
         """Start what can be started, and wait for something to end. False once all is done."""
@@ -175,8 +175,8 @@ class _Campaign:
                 self._start(job, alone=False)
 
     def _start(self, job: Job, alone: bool) -> None:
-        problem = job.cell.instance.build(self._data_dir)
-        code = needs(job.cell.setup, self._remote)
+        problem = job.experiment.instance.build(self._data_dir)
+        code = needs(job.experiment.setup, self._remote)
         try:
             payload = cloudpickle.dumps((job, problem))
         except (TypeError, PicklingError) as error:
@@ -207,7 +207,7 @@ class _Campaign:
 
     def _end(self, job: Job) -> None:
         self._ledger.release(job)
-        self.done += job.cell.cost
+        self.done += job.experiment.cost
         self.ended_a_first_run |= job in self._first_runs
 
 

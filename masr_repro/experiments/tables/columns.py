@@ -38,11 +38,13 @@ class Column:
         """Return the column of one of our algorithms."""
         return cls(name, name, table_algorithm(name))
 
-    def cell(self, instance: Instance | None) -> Experiment | None:
+    def experiment(self, instance: Instance | None) -> Experiment | None:
         """Return what fills the column on an instance, if we can run it."""
         if not (self.algorithm and instance):
             return None
         return Experiment(for_instance(self.algorithm, instance), instance)
+
+    cell = experiment
 
     @property
     def is_usual(self) -> bool:
@@ -102,7 +104,7 @@ def _control(store: Store, wish: Wish, columns: list[Column], known: list[str]) 
 
 def _differ(first: Column, second: Column) -> bool:
     """Tell whether two columns run different algorithms."""
-    a, b = first.cell(_ANY_INSTANCE), second.cell(_ANY_INSTANCE)
+    a, b = first.experiment(_ANY_INSTANCE), second.experiment(_ANY_INSTANCE)
     return bool(a and b and a.setup != b.setup)
 
 

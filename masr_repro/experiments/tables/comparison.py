@@ -11,11 +11,13 @@ from ... import registry
 from ...core.errors import InputError
 from ...problems.suites.smmop import SMMOPS
 from ..instances import Instance
-from ..runs.jobs import PROBLEM_SOURCE, Experiment
+from ..runs.jobs import Experiment
 from ..store.rows import Row, Setup
 from ..store.store import Store
 from .columns import Column
-from .samples import Budget, Place, by_effort, last_version, place_of
+from .samples import Budget, Place, RunIndex, place_of, problem_source
+
+_YOURS = " (yours)"  # after the name of a user's problem, where a named problem has it too
 
 
 @dataclass(frozen=True)
@@ -41,24 +43,32 @@ class SizedProblem(NamedTuple):
     instance: Instance | None = None
 
 
-class Line(NamedTuple):
-    """A table's row. `effort` is set where its site has several rows."""
+class CellRuns(NamedTuple):
+    """The runs of one cell, and their budget."""
 
-    site: SizedProblem
+    budget: Budget
+    runs: list[Row]
+
+
+class TableRow(NamedTuple):
+    """A row of a comparison. `budget` is set where its problem has several rows."""
+
+    problem: SizedProblem
     name: str
-    effort: Budget
-    cells: list[tuple[Budget, list[Row]]]
+    budget: Budget
+    cells: list[CellRuns]
 
     @property
     def runs(self) -> list[Row]:
         """The runs of all its cells."""
-        return [run for _, runs in self.cells for run in runs]
+        return [run for cell in self.cells for run in cell.runs]
 
     def __str__(self) -> str:
-        sizes = {"D": self.site.place[2], "np": self.site.place[3], "N": self.effort.pop_size}
+        place = self.problem.place
+        sizes = {"D": place.dim, "np": place.sets, "N": self.budget.pop_size}
         parts = [f"{name} = {size}" for name, size in sizes.items() if size]
-        if self.effort.budget:
-            parts.append(f"{self.effort.budget:,} evaluations")
+        if self.budget.max_evaluations:
+            parts.append(f"{self.budget.max_evaluations:,} evaluations")
         return f"{self.name} ({', '.join(parts)})" if parts else self.name
 
 
@@ -77,143 +87,142 @@ class Comparison:
         runs: int | None,
         whole_folder: bool,
     ) -> None:
-        self.store, self.columns = store, columns
-        self._filters, self._runs, self._whole_folder = filters, runs, whole_folder
+        self.store = store
+        self.columns = columns
+        self._filters = filters
+        self._runs = runs
+        self._whole_folder = whole_folder
         stored = [column for column in columns if not column.algorithm]
         own = stored or [column for column in columns if not column.is_usual]
         self._leaders = columns if whole_folder or not own else own
-        self.sites = self._choose_sites(computes=bool(runs and not stored))
+        self.problems = self._choose_problems(computes=bool(runs and not stored))
 
-    def cells(self) -> list[Experiment]:
+    def experiments(self) -> list[Experiment]:
         """Return the cells that we can run."""
-        cells = (column.cell(site.instance) for site in self.sites for column in self.columns)
-        return list(filter(None, cells))
+        pairs = product(self.problems, self.columns)
+        experiments = [column.experiment(problem.instance) for problem, column in pairs]
+        return list(filter(None, experiments))
 
-    def lines(self) -> list[Line]:
+    def rows(self) -> list[TableRow]:
         """Return the rows, from what the store has by now."""
-        setups = defaultdict(list)
-        for setup in self.store.setups():
-            setups[_folded(place_of(setup))].append(setup)
-        names = [site.place for site in self.sites]
+        index = RunIndex(self.store, self._runs)
+        places = [problem.place for problem in self.problems]
         texts = {instance.source: text for text, instance in self._filters.own.items()}
-        lines: list[Line] = []
-        for site in self.sites:
-            here = [s for s in setups[_folded(site.place)] if s.origin or _source(s) == site.source]
-            name = site.place[0]
-            if site.source and names.count(site.place) > 1:
-                name = texts.get(site.source, f"{name} (yours)")
-            lines += self._split(site, name, [self._groups(c, site, here) for c in self.columns])
-        return lines
+        rows: list[TableRow] = []
+        for problem in self.problems:
+            name = problem.place.problem
+            if problem.source and places.count(problem.place) > 1:
+                name = texts.get(problem.source, name + _YOURS)
+            groups = [self._wanted_runs(index, column, problem) for column in self.columns]
+            rows += self._split(problem, name, groups)
+        return rows
 
     def _split(
-        self, site: SizedProblem, name: str, groups: list[dict[Budget, list[Row]]]
-    ) -> Iterator[Line]:
+        self, problem: SizedProblem, name: str, groups: list[dict[Budget, list[Row]]]
+    ) -> Iterator[TableRow]:
         """Make a row for each population size or budget, where one column has several."""
         leading = [g for c, g in zip(self.columns, groups, strict=True) if c in self._leaders]
-        sizes_vary = any(len({effort.pop_size for effort in each}) > 1 for each in leading)
-        budgets_vary = any(len({effort.budget for effort in each}) > 1 for each in leading)
+        sizes_vary = any(len({b.pop_size for b in group}) > 1 for group in leading)
+        evaluations_vary = any(len({b.max_evaluations for b in group}) > 1 for group in leading)
 
-        def row_of(effort: Budget) -> Budget:
-            return Budget(
-                effort.pop_size if sizes_vary else 0, effort.budget if budgets_vary else 0
-            )
+        def row_of(budget: Budget) -> Budget:
+            size = budget.pop_size if sizes_vary else 0
+            return Budget(size, budget.max_evaluations if evaluations_vary else 0)
 
-        efforts = [effort for each in leading for effort in each]
-        keys = set(map(row_of, efforts))
-        if not any(len(each) > 1 and Budget() in each for each in leading):
+        budgets = [budget for group in leading for budget in group]
+        keys = set(map(row_of, budgets))
+        if not any(len(group) > 1 and Budget() in group for group in leading):
             keys.discard(Budget())
-        liked = [*efforts, _effort(site.instance)]
+        preferred = [*budgets, Budget.of(problem.instance)]
         for key in sorted(keys) or [Budget()]:
             cells = []
-            for each in groups:
-                fitting = [effort for effort in each if effort.fits(key)]
-                exact = [e for e in fitting if row_of(e) == key]
-                order = [e for e in [*liked, *reversed(fitting)] if e in (exact or fitting)]
-                cells.append((order[0], each[order[0]]) if order else (Budget(), []))
-            yield Line(site, name, key, cells)
+            for group in groups:
+                fitting = [budget for budget in group if budget.fits(key)]
+                exact = [budget for budget in fitting if row_of(budget) == key]
+                ordered = (b for b in [*preferred, *reversed(fitting)] if b in (exact or fitting))
+                chosen = next(ordered, None)
+                cells.append(CellRuns(chosen, group[chosen]) if chosen else CellRuns(Budget(), []))
+            yield TableRow(problem, name, key, cells)
 
-    def _groups(
-        self, column: Column, site: SizedProblem, here: list[Setup]
+    def _wanted_runs(
+        self, index: RunIndex, column: Column, problem: SizedProblem
     ) -> dict[Budget, list[Row]]:
-        """Return a column's runs at a site, by population size and budget."""
+        """Return a column's runs on a problem, for the budgets that the request allows."""
+        groups = index.by_budget(column, problem.place, problem.source)
         given = Budget(self._filters.pop_size or 0, self._filters.max_evaluations or 0)
         if not column.algorithm:
-            groups = self._stored_groups(column, here)
-            return {e: runs for e, runs in groups.items() if e.fits(given)} or groups
-        groups = {}
-        for instance in dict.fromkeys(_instance(s) for s in here if s.algorithm == column.name):
-            runs = self.store.runs(cell.setup) if (cell := column.cell(instance)) else {}
-            if seeds := sorted(seed for seed in runs if seed <= (self._runs or seed)):
-                groups[_effort(instance)] = [runs[seed] for seed in seeds]
-        asked = _effort(site.instance)
+            return {budget: runs for budget, runs in groups.items() if budget.fits(given)} or groups
+        asked = Budget.of(problem.instance)
         settled = asked in groups and column in self._leaders and not self._whole_folder
-        wanted = asked if site.instance and (self._runs or settled) else given
-        groups = {effort: runs for effort, runs in groups.items() if effort.fits(wanted)}
+        wanted = asked if problem.instance and (self._runs or settled) else given
+        groups = {budget: runs for budget, runs in groups.items() if budget.fits(wanted)}
         return {asked: groups[asked]} if any(given) and asked in groups else groups
 
-    def _stored_groups(self, column: Column, here: list[Setup]) -> dict[Budget, list[Row]]:
-        setups = last_version(column.label, [setup for setup in here if setup in column.setups])
-        groups = by_effort([row for setup in setups for row in self.store.runs(setup).values()])
-        return {effort: runs[: self._runs] for effort, runs in groups.items()}
-
-    def _choose_sites(self, computes: bool) -> list[SizedProblem]:
+    def _choose_problems(self, computes: bool) -> list[SizedProblem]:
         """Take the problems that the filters name, or those on which the leaders have runs."""
         filters = self._filters
         own = [SizedProblem(place_of(i), i.source, self._sized(i)) for i in filters.own.values()]
         if own and not filters.problems:
             return own
         if computes:
-            problems = [registry.problem_name(name) for name in filters.problems or SMMOPS]
-            sizes = product(problems, filters.dims or [100], filters.sets or [4])
-            found = {(place_of(Instance.of(*each)), "") for each in sizes}
+            names = [registry.problem_name(name) for name in filters.problems or SMMOPS]
+            sizes = product(names, filters.dims or [100], filters.sets or [4])
+            found = {SizedProblem(place_of(Instance.of(*each))) for each in sizes}
         else:
-            found = self._stored_sites()
+            found = self._stored_problems()
         if not found and not own:
             raise InputError(
                 "No stored run passes the filters. Widen them, or compute with --runs R."
             )
-        given = [SizedProblem(site.place, site.source) for site in own]
-        ordered = sorted(found, key=lambda each: (_order(*each[0]), each[1]))
-        return [
-            SizedProblem(p, source, None if source else self._usual(p))
-            for p, source in ordered
-            if SizedProblem(p, source) not in given
-        ] + own
-
-    def _stored_sites(self) -> set[tuple[Place, str]]:
-        filters = self._filters
-        setups = [
-            setup
-            for setup in self.store.setups(own=self._whole_folder)
-            if any(c.name == setup.algorithm and c.algorithm for c in self._leaders)
-            or any(setup in column.setups for column in self._leaders)
-            if setup.dim in (filters.dims or [setup.dim])
-            and setup.sets in (filters.sets or [setup.sets])
+        found -= {SizedProblem(problem.place, problem.source) for problem in own}
+        others = [
+            problem if problem.source else problem._replace(instance=self._usual(problem.place))
+            for problem in sorted(found, key=_papers_order)
         ]
-        if filters.problems:
-            present = {setup.problem for setup in setups}
-            wanted = {each for name in filters.problems for each in _alike(name, present)}
-            setups = [setup for setup in setups if setup.problem in wanted]
+        return others + own
+
+    def _stored_problems(self) -> set[SizedProblem]:
         by_place: dict[Place, list[Setup]] = defaultdict(list)
-        for setup in setups:
-            by_place[_folded(place_of(setup))].append(setup)
+        for setup in self._leading_setups():
+            by_place[place_of(setup).folded()].append(setup)
         found = set()
-        for group in by_place.values():
-            versions = {_source(setup): setup for setup in group if _source(setup)}
-            plain = [s for s in group if not _source(s) and not (versions and s.origin)]
-            found |= {(place_of(s), _source(s)) for s in [*plain[:1], *[*versions.values()][-1:]]}
+        for setups in by_place.values():
+            versions = {problem_source(setup): setup for setup in setups if problem_source(setup)}
+            # Imported runs have no source, and join the user's problem of their name.
+            named = [s for s in setups if not problem_source(s) and not (versions and s.origin)]
+            latest = list(versions.values())[-1:]
+            found |= {SizedProblem(place_of(s), problem_source(s)) for s in named[:1] + latest}
             if len(versions) > 1:
                 warnings.warn(
-                    f"{len(versions)} stored problems are called {group[0].problem}; using the one "
-                    "stored last. Name another with --problems.",
+                    f"{len(versions)} stored problems are called {setups[0].problem}; using the "
+                    "one stored last. Name another with --problems.",
                     stacklevel=2,
                 )
         return found
 
+    def _leading_setups(self) -> list[Setup]:
+        """Return the stored setups of the leading columns that pass the filters."""
+        filters = self._filters
+        runnable = {column.name for column in self._leaders if column.algorithm}
+        stored = {setup for column in self._leaders for setup in column.setups}
+        setups = [
+            setup
+            for setup in self.store.setups(own=self._whole_folder)
+            if setup.algorithm in runnable or setup in stored
+            if setup.dim in (filters.dims or [setup.dim])
+            if setup.sets in (filters.sets or [setup.sets])
+        ]
+        if not filters.problems:
+            return setups
+        present = {setup.problem for setup in setups}
+        wanted = {each for name in filters.problems for each in _alike(name, present)}
+        return [setup for setup in setups if setup.problem in wanted]
+
     def _usual(self, place: Place) -> Instance | None:
-        problem, _, dim, sets = place
-        usual = Instance.of(problem, dim, sets) if problem in registry.suites() else None
-        return self._sized(usual) if usual and place_of(usual) == place else None
+        if place.problem not in registry.suites():
+            return None
+        usual = Instance.of(place.problem, place.dim, place.sets)
+        return self._sized(usual) if place_of(usual) == place else None
 
     def _sized(self, usual: Instance) -> Instance:
         size = self._filters.pop_size or usual.pop_size
@@ -222,27 +231,13 @@ class Comparison:
 
 
 def _alike(name: str, problems: set[str]) -> list[str]:
+    """Return the stored problems that a name, or a row's heading, stands for."""
     same = [each for each in problems if each.casefold() == name.casefold()]
-    return same or [p for p in problems if registry.problem_key(p) == registry.problem_key(name)]
+    key = registry.problem_key(name.removesuffix(_YOURS))
+    return same or [each for each in problems if registry.problem_key(each) == key]
 
 
-def _order(problem: str, objectives: int, dim: int, sets: int) -> tuple[object, ...]:
+def _papers_order(problem: SizedProblem) -> tuple[object, ...]:
     """Order rows as the paper does."""
-    return not sets, sets, objectives, dim if sets else 0, problem, dim
-
-
-def _folded(place: Place) -> Place:
-    return place[0].casefold(), *place[1:]
-
-
-def _source(setup: Setup) -> str:
-    return setup.changes.get(PROBLEM_SOURCE, "")
-
-
-def _instance(setup: Setup) -> Instance:
-    sizes = setup.dim, setup.sets, setup.pop_size, setup.max_evaluations
-    return Instance(setup.problem, *sizes, objectives=setup.objectives, source=_source(setup))
-
-
-def _effort(instance: Instance | None) -> Budget:
-    return Budget(instance.pop_size, instance.max_evaluations) if instance else Budget()
+    name, objectives, dim, sets = problem.place
+    return not sets, sets, objectives, dim if sets else 0, name, dim, problem.source

@@ -7,17 +7,17 @@ from ...core.errors import InputError
 from ..store.rows import metric_of
 from . import statistics
 from .columns import Column, earlier_revisions
-from .comparison import Line
+from .comparison import TableRow
 from .remarks import add_remarks, misses_the_optimum
 from .samples import SAME_BUDGET
 from .scoring import Crashes, RowScorer, Scoring
 from .tables import Key, ResultTable, Style, TableCell
 
-Scored = list[tuple[Line, RowScorer, list[TableCell]]]
+Scored = list[tuple[TableRow, RowScorer, list[TableCell]]]
 
 
 def scored(
-    lines: Sequence[Line], columns: Sequence[Column], scoring: Scoring, crashes: Crashes
+    lines: Sequence[TableRow], columns: Sequence[Column], scoring: Scoring, crashes: Crashes
 ) -> Scored:
     """Score each row's runs, and leave out the rows in which none has a score."""
     metric, rows = scoring.settle(lines), []
@@ -25,8 +25,8 @@ def scored(
         measure, entries = scoring.measure(line), []
         for column, (effort, runs) in zip(columns, line.cells, strict=True):
             entries.append(entry := measure.entry(runs, line.runs))
-            entry.effort = effort
-            entry.failed += crashes.of(column, line.site.instance)
+            entry.budget = effort
+            entry.failed += crashes.of(column, line.problem.instance)
         if any(entry.values for entry in entries):
             rows.append((line, measure, entries))
     if not rows:
@@ -40,7 +40,7 @@ def comparison_table(
     """Make the table."""
     assert scoring.metric
     entries: dict[Key, list[TableCell]] = {
-        (line.name, *line.site.place[1:], *line.effort): each for line, _, each in rows
+        (line.name, *line.problem.place[1:], *line.budget): each for line, _, each in rows
     }
     labels, title = [column.label for column in columns], metric_of(scoring.metric).title
     table = ResultTable("comparison", title, scoring.metric, labels, entries, style)
@@ -65,7 +65,7 @@ def comparison_table(
 
 
 def _why_empty(
-    metric: str, lines: Sequence[Line], columns: Sequence[Column], scoring: Scoring
+    metric: str, lines: Sequence[TableRow], columns: Sequence[Column], scoring: Scoring
 ) -> str:
     runs = [run for line in lines for run in line.runs]
     traces = list(filter(None, map(scoring.store.trace, runs)))
@@ -88,12 +88,12 @@ def _why_empty(
 
 def _efforts(rows: Scored) -> Iterator[str]:
     """Say what population size and budget the runs had, and where they are not alike."""
-    efforts = {entry.effort for _, _, entries in rows for entry in entries if entry.values}
+    efforts = {entry.budget for _, _, entries in rows for entry in entries if entry.values}
     stated = all(all(run.setup[5:7]) for line, _, _ in rows for run in line.runs)
     if stated and len(efforts) == 1:
         yield f"Every run has {efforts.pop()} to spend."
     for line, _, entries in rows:
-        sizes = {entry.effort.pop_size for entry in entries if entry.values} - {0}
+        sizes = {entry.budget.pop_size for entry in entries if entry.values} - {0}
         spent = [run.evaluations or run.setup.max_evaluations for run in line.runs]
         if len(sizes) > 1:
             yield f"The population sizes differ on {line}: from {min(sizes):,} to {max(sizes):,}."

@@ -10,8 +10,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ...core.layout import Table as Table
 from ...files.writing import replacing
-from .render import markdown_table, markdown_text
+from .render import markdown, markdown_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,18 +24,6 @@ class Basis(StrEnum):
     PAPER = "the paper and its benchmark alone"
     RUNS = "our runs"
     READING = "our reading of MASR-MMEA"
-
-
-@dataclass(frozen=True)
-class Table:
-    """A table whose cells are shown as plain text, whatever they hold.
-
-    The first `keys` columns name a row, and are repeated where a terminal has to split the table.
-    """
-
-    header: Sequence[str]
-    rows: Sequence[Sequence[object]]
-    keys: int = 1
 
 
 @dataclass(frozen=True)
@@ -88,9 +77,8 @@ def markdown_page(blocks: Iterable[Block]) -> str:
 
 def _markdown(block: Block) -> str:
     match block:
-        case Table(header, rows):
-            head, *body = ([markdown_text(str(cell)) for cell in row] for row in (header, *rows))
-            return markdown_table(head, body)
+        case Table():
+            return markdown(block)
         case Picture(name, caption):
             return f"![{markdown_text(caption)}](figures/{name}.png)\n\n*{markdown_text(caption)}*"
         case list():
@@ -98,13 +86,13 @@ def _markdown(block: Block) -> str:
     return block
 
 
-def without_links(markdown: str) -> str:
+def without_links(text: str) -> str:
     """Spell out links to the project's files, for a reader who may not have them at hand.
 
     >>> without_links("See [the method](../docs/method.md).")
     'See the method (`docs/method.md`).'
     """
-    return re.sub(r"\[([^]]+)\]\((?:\.\./)*([^):]+)\)", r"\1 (`\2`)", markdown)
+    return re.sub(r"\[([^]]+)\]\((?:\.\./)*([^):]+)\)", r"\1 (`\2`)", text)
 
 
 def figure(value: float) -> str:
@@ -118,7 +106,8 @@ def share(passed: Iterable[bool], noun: str = "") -> str:
     >>> share([True, True, False]), share([True, False], "cells"), share([])
     ('2 of 3 (67%)', '1 of 2 cells (50%)', 'none run')
     """
-    if not (cases := list(passed)):
+    cases = list(passed)
+    if not cases:
         return "none run"
     return f"{sum(cases)} of {len(cases)} {noun}".strip() + f" ({sum(cases) / len(cases):.0%})"
 

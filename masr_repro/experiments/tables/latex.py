@@ -5,19 +5,17 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import product, zip_longest
 from string import ascii_lowercase
 
 from ...core.errors import InputError
+from ...core.layout import Table
 from ...core.names import printable
 from ...core.wording import counted
 from ..store.rows import metric_of
-from .render import Grid, further_lines
+from .render import further_lines
 from .statistics import mean_and_std
 from .tables import ResultTable, TableCell
-
-Experiment = list[str]  # its lines, as LaTeX
 
 # What a page holds in type that can be read. Further columns and lines go on further pages.
 _MOST_COLUMNS, _MOST_LINES = 10, 52
@@ -53,42 +51,32 @@ _FLOAT = r"""\begin{table*}[tp]
 """
 
 
-@dataclass
-class _Sheet:
-    """A table whose every text is LaTeX. The first `keys` columns name the rows."""
-
-    caption: str
-    keys: int
-    header: list[str]
-    rows: list[list[Experiment]]
-    totals: list[str]
-    notes: list[str]
-
-
-def latex(table: ResultTable | Grid, caption: str | None = None, label: str | None = None) -> str:
+def latex(table: ResultTable | Table, caption: str | None = None, label: str | None = None) -> str:
     """Return a float that shrinks to the page if it has to; for a large table, several."""
     label = label or f"tab:{table.name}"
     if not re.fullmatch(r"[\w:./-]+", label, re.ASCII):
         raise InputError(f"A label has letters, digits and : . / - _ only, unlike {label!r}.")
-    sheet = (
-        _of_results(table, caption) if isinstance(table, ResultTable) else _of_grid(table, caption)
-    )
-    height = max(len(cell) for row in sheet.rows for cell in row)
-    blocks = _even_parts(range(sheet.keys, len(sheet.header)), _MOST_COLUMNS)
-    pages = list(product(blocks, _even_parts(range(len(sheet.rows)), _MOST_LINES // height)))
+    if isinstance(table, ResultTable):
+        return _floats(_of_results(table, caption), label)
+    return _floats(_escaped(table, caption), label)
+
+
+def _floats(table: Table, label: str) -> str:
+    """Set a table whose every text is LaTeX, with line feeds between the lines of a cell."""
+    height = max(len(_lines(cell)) for row in table.rows for cell in row)
+    blocks = _even_parts(range(table.keys, len(table.header)), _MOST_COLUMNS)
+    pages = list(product(blocks, _even_parts(range(len(table.rows)), _MOST_LINES // height)))
+    first = rf"\caption{{{table.title}}}\label{{{label}}}"
     floats = []
     for number, (block, rows) in enumerate(pages):
-        first = rf"\caption{{{sheet.caption}}}\label{{{label}}}"
-        floats.append(
-            _FLOAT
-            % {
-                "caption": rf"\tablename~\ref{{{label}}}, continued.\par" if number else first,
-                "gap": "2pt" if len(block) > _MOST_COLUMNS // 2 else "4pt",
-                "columns": "l" * (sheet.keys + len(block)),
-                "body": "\n".join(_body(sheet, [*range(sheet.keys), *block], rows, height)),
-                "notes": "\n".join(sheet.notes if number == len(pages) - 1 else ["{}"]),
-            }
-        )
+        parts = {
+            "caption": rf"\tablename~\ref{{{label}}}, continued.\par" if number else first,
+            "gap": "2pt" if len(block) > _MOST_COLUMNS // 2 else "4pt",
+            "columns": "l" * (table.keys + len(block)),
+            "body": "\n".join(_body(table, [*range(table.keys), *block], rows, height)),
+            "notes": "\n".join(table.notes if number == len(pages) - 1 else ["{}"]),
+        }
+        floats.append(_FLOAT % parts)
     return "% \\input this file. It needs \\usepackage{booktabs,graphicx}.\n" + "".join(floats)
 
 
@@ -104,53 +92,74 @@ def latex_text(text: str) -> str:
     return re.sub(r"-(?=-)", "-{}", "".join(map(escaped, printable(text))))
 
 
-def _of_grid(grid: Grid, caption: str | None) -> _Sheet:
-    rows = [[[latex_text(t) for t in cell[:2] if t] for cell in row] for row in grid.rows]
-    title = caption or grid.title.partition(": ")[2].capitalize()
-    header, notes = (list(map(latex_text, texts)) for texts in (grid.header, grid.notes))
-    return _Sheet(f"{latex_text(title.rstrip('.'))}.", grid.keys, header, rows, [], notes)
-
-
-def _of_results(table: ResultTable, caption: str | None) -> _Sheet:
-    """Say once what all cells share, and leave out the columns that have no runs."""
-    shown = [k for k in range(len(table.columns)) if any(e.runs for e in table.column(k))]
-    flat, keys = len(shown) <= _MOST_FLAT, table.keys()
-    shared = [name for name in list(keys)[1:] if len(set(keys[name])) == 1]
-    sizes = ", ".join(f"{name} = {keys.pop(name)[0]}" for name in shared)
-    counts = Counter(entry.runs for row in table.rows.values() for entry in row if entry.runs)
-    usual, *others = [count for count, _ in counts.most_common()] or [0]
-    marks = {count: f"$^{{\\mathrm{{{_letters(k)}}}}}$" for k, count in enumerate(sorted(others))}
-    runs = counted(usual, "run")
-    if marks:
-        runs += f", or as marked: {', '.join(f'{m}{count}' for count, m in marks.items())}"
-    title = (caption or metric_of(table.metric).title).rstrip(".")
-    title += f" ({sizes})" if sizes else ""
+def _escaped(table: Table, caption: str | None) -> Table:
+    title = caption or table.title.partition(": ")[2].capitalize()
     rows = [
-        [[latex_text(text)] for text in key] + [_cell(table, row[k], marks, flat) for k in shown]
-        for key, row in zip(zip(*keys.values(), strict=True), table.rows.values(), strict=True)
+        [f"{latex_text(cell.first)}\n{latex_text(cell.second)}".strip("\n") for cell in row]
+        for row in table.body()
     ]
-    header = [_heading(table.columns[k], 2 * _HEADING if flat else _HEADING) for k in shown]
-    totals = [table.totals()[k] for k in shown]
-    notes = [*table.legend(), *table.about.values(), *table.notes]
-    return _Sheet(
-        f"{latex_text(title)}. {table.statistic()} of {runs}.",
-        len(keys),
-        [*keys, *header],
-        rows,
-        ["$+$/$-$/$=$", *[""] * (len(keys) - 1), *totals] if any(totals) else [],
-        list(map(_note, notes)),
+    return Table(
+        header=list(map(latex_text, table.header)),
+        rows=rows,
+        keys=table.keys,
+        title=f"{latex_text(title.rstrip('.'))}.",
+        notes=list(map(latex_text, table.notes)),
     )
 
 
-def _cell(table: ResultTable, entry: TableCell, marks: dict[int, str], flat: bool) -> Experiment:
-    mark, sign = marks.get(entry.runs, ""), rf"\,${entry.sign}$" if entry.sign else ""
-    if not entry.values:
-        return [f"all failed{mark}{sign}" if entry.failed else entry.absence]
-    centre, spread = mean_and_std(*entry.summary(table.style)).split()
+def _of_results(table: ResultTable, caption: str | None) -> Table:
+    """Say once what all cells share, and leave out the columns that have no runs."""
+    shown = [k for k in range(len(table.columns)) if any(cell.runs for cell in table.column(k))]
+    flat = len(shown) <= _MOST_FLAT
+    keys = table.keys()
+    shared = [name for name in list(keys)[1:] if len(set(keys[name])) == 1]
+    sizes = ", ".join(f"{name} = {keys.pop(name)[0]}" for name in shared)
+    title = (caption or metric_of(table.metric).title).rstrip(".")
+    if sizes:
+        title += f" ({sizes})"
+    runs, marks = _numbers_of_runs(table)
+    rows = [
+        [*map(latex_text, key), *(_cell(table, cells[k], marks, flat) for k in shown)]
+        for key, cells in zip(zip(*keys.values(), strict=True), table.rows.values(), strict=True)
+    ]
+    header = [_heading(table.columns[k], 2 * _HEADING if flat else _HEADING) for k in shown]
+    totals = [table.totals()[k] for k in shown]
+    return Table(
+        header=[*keys, *header],
+        rows=rows,
+        keys=len(keys),
+        title=f"{latex_text(title)}. {table.statistic()} of {runs}.",
+        totals=["$+$/$-$/$=$", *[""] * (len(keys) - 1), *totals] if any(totals) else (),
+        notes=list(map(_note, [*table.legend(), *table.about.values(), *table.notes])),
+    )
+
+
+def _numbers_of_runs(table: ResultTable) -> tuple[str, dict[int, str]]:
+    """Return the caption's words on the runs, and a mark for each number but the usual one."""
+    counts = Counter(cell.runs for row in table.rows.values() for cell in row if cell.runs)
+    usual, *others = [count for count, _ in counts.most_common()] or [0]
+    marks = {count: f"$^{{\\mathrm{{{_letters(k)}}}}}$" for k, count in enumerate(sorted(others))}
+    words = counted(usual, "run")
+    if marks:
+        words += ", or as marked: " + ", ".join(f"{mark}{count}" for count, mark in marks.items())
+    return words, marks
+
+
+def _cell(table: ResultTable, cell: TableCell, marks: dict[int, str], flat: bool) -> str:
+    mark = marks.get(cell.runs, "")
+    sign = rf"\,${cell.sign}$" if cell.sign else ""
+    if not cell.values:
+        return f"all failed{mark}{sign}" if cell.failed else cell.absence
+    centre, spread = mean_and_std(*cell.summary(table.style)).split()
     centre = re.sub("^-", "$-$", centre)
-    centre = rf"\textbf{{{centre}}}" if entry.best else centre
+    if cell.best:
+        centre = rf"\textbf{{{centre}}}"
     lines = [f"{centre} {spread}{sign}{mark}"] if flat else [centre + mark, spread + sign]
-    return lines + further_lines(entry, table.style)
+    return "\n".join(lines + further_lines(cell, table.style))
+
+
+def _lines(cell: object) -> list[str]:
+    return str(cell).split("\n")
 
 
 def _heading(name: str, width: int) -> str:
@@ -177,15 +186,15 @@ def _even_parts(items: range, most: int) -> list[range]:
     return [items[start : start + size] for start in range(0, len(items) or 1, size)]
 
 
-def _body(sheet: _Sheet, columns: Sequence[int], rows: range, height: int) -> Iterator[str]:
+def _body(table: Table, columns: Sequence[int], rows: range, height: int) -> Iterator[str]:
     def line(cells: Sequence[str]) -> str:
         return " & ".join(cells[k] for k in columns) + r" \\"
 
-    yield from (r"\toprule", line(sheet.header), r"\midrule")
+    yield from (r"\toprule", line(table.header), r"\midrule")
     for number in rows:
         if height > 1 and number > rows[0]:
             yield r"\addlinespace[2pt]"
-        yield from map(line, zip_longest(*sheet.rows[number], fillvalue=""))
-    if sheet.totals and rows[-1] == len(sheet.rows) - 1:
-        yield from (r"\midrule", line(sheet.totals))
+        yield from map(line, zip_longest(*map(_lines, table.rows[number]), fillvalue=""))
+    if table.totals and rows[-1] == len(table.rows) - 1:
+        yield from (r"\midrule", line(table.totals))
     yield r"\bottomrule"

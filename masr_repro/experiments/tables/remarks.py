@@ -42,7 +42,8 @@ def add_remarks(
         for run in rows
     ):
         table.notes.append(
-            "MASR-MMEA is masr-repro's reading of the paper; the authors' code was not available."
+            "MASR-MMEA is masr-repro's reading of the paper's text. The authors publish their "
+            "code, but we had no access to it."
         )
 
 
@@ -57,7 +58,7 @@ def _about(column: Column, rows: Sequence[Row]) -> Iterator[str]:
             f"states {stated}."
         )
     if not rows and name in NOT_REPRODUCED:
-        yield f"{label} is not reproduced: {NOT_REPRODUCED[name]}."
+        yield f"{label} was not run: {NOT_REPRODUCED[name]}."
     elif not rows:
         yield f"{label} has no runs."
     if origins := sorted({row.setup.origin for row in rows} - {""}):

@@ -3,105 +3,116 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from html import escape
 
+from ...core.layout import Table, Text, show_table
 from ...core.names import printable
 from ..store.rows import metric_of
 from .statistics import mean_and_std, quartiles
 from .tables import ResultTable, Style, TableCell
-from .terminal import Text, say, show_rows
 
 FORMAT = 1
-_FURTHER = " N max_evaluations reference q1 median q3 p holm_p effect_size"
 _TOTALS = "+/-/="
 _CELL = 'style="text-align:left;vertical-align:top;white-space:nowrap;max-width:none"'
 
 
-@dataclass
-class Grid:
-    """A table as text. The first `keys` columns name the rows. `records` is its CSV form."""
-
-    name: str
-    title: str
-    header: list[str]
-    keys: int
-    rows: list[list[Text]]
-    notes: list[str]
-    records: list[list[object]]
-    hints: list[str] = field(default_factory=list)
-
-    def control_first(self) -> "Grid":
-        """Move the last column next to the keys, where a narrow screen still shows it."""
-        order = [*range(self.keys), -1, *range(self.keys, len(self.header) - 1)]
-        rows = [[row[k] for k in order] for row in self.rows]
-        return replace(self, header=[self.header[k] for k in order], rows=rows)
-
-
-def grid_of(table: ResultTable) -> Grid:
-    """Lay out a table of results."""
-    keys = table.keys()
-    rows = [
-        [*map(Text, key), *(_text_of(entry, table.style) for entry in entries)]
-        for key, entries in zip(zip(*keys.values(), strict=True), table.rows.values(), strict=True)
-    ]
-    if any(table.totals()):
-        rows.append([Text(text) for text in [_TOTALS, *[""] * (len(keys) - 1), *table.totals()]])
-    first, *legend = table.legend()
-    notes = [f"{table.statistic()} of n runs. {first}", *legend]
-    notes += [*table.about.values(), *table.notes]
-    header = [*keys, *table.columns]
-    return Grid(
-        table.name, table.title, header, len(keys), rows, notes, _records(table), table.hints
+def text_table(results: ResultTable, control_first: bool = False) -> Table:
+    """Lay out a table of results. With `control_first`, a narrow screen shows the control too."""
+    keys = results.keys()
+    order = list(range(len(results.columns)))
+    if control_first:
+        order.insert(0, order.pop())
+    rows = []
+    for key, cells in zip(zip(*keys.values(), strict=True), results.rows.values(), strict=True):
+        rows.append([*key, *(_text_of(cells[k], results.style) for k in order)])
+    signs = results.totals()
+    totals = [_TOTALS, *[""] * (len(keys) - 1), *(signs[k] for k in order)]
+    first, *legend = results.legend()
+    notes = [f"{results.statistic()} of n runs. {first}", *legend]
+    return Table(
+        header=[*keys, *(results.columns[k] for k in order)],
+        rows=rows,
+        keys=len(keys),
+        title=results.title,
+        totals=totals if any(signs) else (),
+        notes=[*notes, *results.about.values(), *results.notes],
+        hints=results.hints,
+        name=results.name,
+        records=_records(results),
     )
 
 
-def further_lines(entry: TableCell, style: Style | None) -> list[str]:
+def further_lines(cell: TableCell, style: Style | None) -> list[str]:
     """Return what a cell says below its numbers."""
-    lines = [f"{entry.failed} failed"] if entry.failed and entry.values else []
-    if style and style.effect and entry.sign:
-        lines.append(f"A={entry.effect:.2f} p={entry.holm_p if style.holm else entry.p:.2g}")
+    lines = [f"{cell.failed} failed"] if cell.failed and cell.values else []
+    if style and style.effect and cell.sign:
+        lines.append(f"A={cell.effect:.2f} p={cell.holm_p if style.holm else cell.p:.2g}")
     return lines
 
 
-def _text_of(entry: TableCell, style: Style | None) -> Text:
-    below = further_lines(entry, style)
-    if printed := entry.printed:
-        below.append(f"paper {mean_and_std(printed.mean, printed.std)} {printed.sign}".strip())
-    if entry.values:
-        first = f"{mean_and_std(*entry.summary(style))} {entry.sign}".strip()
-        first += f" n={len(entry.values)}"
+def _text_of(cell: TableCell, style: Style | None) -> Text:
+    below = further_lines(cell, style)
+    if cell.printed:
+        numbers = mean_and_std(cell.printed.mean, cell.printed.std)
+        below.append(f"paper {numbers} {cell.printed.sign}".strip())
+    if cell.values:
+        first = f"{mean_and_std(*cell.summary(style))} {cell.sign}".strip()
+        first += f" n={len(cell.values)}"
+    elif cell.failed:
+        first = f"all {cell.failed} failed {cell.sign}".strip()
     else:
-        first = f"all {entry.failed} failed {entry.sign}".strip() if entry.failed else entry.absence
-    return Text(first, "; ".join(below), entry.best)
+        first = cell.absence
+    return Text(first, "; ".join(below), cell.best)
 
 
-def _records(table: ResultTable) -> list[list[object]]:
-    names = "format metric problem M D np algorithm runs mean std sign best"
-    names += " published_mean published_std published_sign"
-    names += _FURTHER if table.style else ""
-    records: list[list[object]] = [[*names.split(), "failed", "note"]]
-    metric = metric_of(table.metric).name
-    for place, entries in table.rows.items():
-        for column, entry in zip(table.columns, entries, strict=True):
-            printed = entry.printed
-            numbers = [entry.mean, entry.std] if entry.values else ["", ""]
-            ours = [*numbers, entry.sign, int(entry.best) if entry.runs else ""]
-            paper = [printed.mean, printed.std, printed.sign] if printed else [""] * 3
-            where = [each or "" for each in place[:4]]
-            further = _further(entry) if table.style else []
-            further += [entry.failed, table.about.get(column, "")]
-            records.append(
-                [FORMAT, metric, *where, column, len(entry.values), *ours, *paper, *further]
-            )
-    return records
+def _records(results: ResultTable) -> list[list[object]]:
+    """Return the header and the rows of the CSV file, one row for each cell."""
+    records = []
+    for key, cells in results.rows.items():
+        problem, objectives, dim, sets, *_ = (part or "" for part in key)
+        for column, cell in zip(results.columns, cells, strict=True):
+            record: dict[str, object] = {
+                "format": FORMAT,
+                "metric": metric_of(results.metric).name,
+                "problem": problem,
+                "M": objectives,
+                "D": dim,
+                "np": sets,
+                "algorithm": column,
+                "runs": len(cell.values),
+                "mean": cell.mean if cell.values else "",
+                "std": cell.std if cell.values else "",
+                "sign": cell.sign,
+                "best": int(cell.best) if cell.runs else "",
+                "published_mean": cell.printed.mean if cell.printed else "",
+                "published_std": cell.printed.std if cell.printed else "",
+                "published_sign": cell.printed.sign if cell.printed else "",
+            }
+            if results.style:
+                record |= _of_comparison(cell)
+            record |= {"failed": cell.failed, "note": results.about.get(column, "")}
+            records.append(record)
+    return [list(records[0]), *(list(record.values()) for record in records)]
 
 
-def _further(entry: TableCell) -> list[object]:
-    spread = quartiles(entry.values) if entry.values else [math.nan] * 3
-    numbers = *spread, entry.p, entry.holm_p, entry.effect
-    sizes = (size or "" for size in entry.effort)
-    return [*sizes, entry.reference, *("" if math.isnan(x) else x for x in numbers)]
+def _of_comparison(cell: TableCell) -> dict[str, object]:
+    """Return the columns that the paper's tables do without."""
+    low, median, high = quartiles(cell.values) if cell.values else [math.nan] * 3
+    numbers = {
+        "q1": low,
+        "median": median,
+        "q3": high,
+        "p": cell.p,
+        "holm_p": cell.holm_p,
+        "effect_size": cell.effect,
+    }
+    return {
+        "N": cell.budget.pop_size or "",
+        "max_evaluations": cell.budget.max_evaluations or "",
+        "reference": cell.reference,
+        **{name: "" if math.isnan(value) else value for name, value in numbers.items()},
+    }
 
 
 def markdown_text(text: str) -> str:
@@ -116,21 +127,21 @@ def markdown_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
-def markdown(grid: Grid) -> str:
-    """Return a Markdown page."""
+def markdown(table: Table) -> str:
+    """Return a table as Markdown, with any title and notes."""
 
     def cell(text: Text) -> str:
         first = f"**{markdown_text(text.first)}**" if text.bold else markdown_text(text.first)
         return first + (f"<br>{markdown_text(text.second)}" if text.second else "")
 
-    body = markdown_table(
-        [markdown_text(name) for name in grid.header], [list(map(cell, row)) for row in grid.rows]
-    )
-    notes = "\n".join(f"- {markdown_text(note)}" for note in [*grid.notes, *grid.hints])
-    return f"# {markdown_text(grid.title)}\n\n{body}\n\n{notes}\n"
+    title = f"# {markdown_text(table.title)}" if table.title else ""
+    header = [markdown_text(str(name)) for name in table.header]
+    body = markdown_table(header, [list(map(cell, row)) for row in table.body()])
+    notes = "\n".join(f"- {markdown_text(note)}" for note in [*table.notes, *table.hints])
+    return "\n\n".join(filter(None, [title, body, notes]))
 
 
-def html(grid: Grid) -> str:
+def html(table: Table) -> str:
     """Return what a notebook shows. The two classes keep MathJax from reading a name's dollars."""
 
     def plain(text: str) -> str:
@@ -141,41 +152,53 @@ def html(grid: Grid) -> str:
         second = f'<br><small style="opacity:0.7">{plain(text.second)}</small>'
         return f"<td {_CELL}>{first}{second if text.second else ''}</td>"
 
-    head = "".join(f"<th {_CELL}>{plain(name)}</th>" for name in grid.header)
-    body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in grid.rows)
-    notes = "".join(f"<li>{plain(note)}</li>" for note in [*grid.notes, *grid.hints])
+    head = "".join(f"<th {_CELL}>{plain(name)}</th>" for name in table.header)
+    body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in table.body())
+    notes = "".join(f"<li>{plain(note)}</li>" for note in [*table.notes, *table.hints])
     return (
-        f'<div class="mathjax_ignore tex2jax_ignore"><p><b>{plain(grid.title)}</b></p>'
+        f'<div class="mathjax_ignore tex2jax_ignore"><p><b>{plain(table.title)}</b></p>'
         '<div style="overflow-x:auto"><table style="margin-left:0;table-layout:auto">'
         f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
         f'<ul style="font-size:smaller">{notes}</ul></div>'
     )
 
 
-def show(grid: Grid) -> None:
-    """Print a table, in as many blocks of columns as the terminal needs."""
-    header, keys, rows = grid.header, grid.keys, grid.rows
-    say(grid.title, style="bold")
-    if len([row for row in rows if row[0].first != _TOTALS]) == 1:  # it reads better downwards
-        problem, *sizes = (cell.first for cell in rows[0][:keys])
-        where = [f"{name} = {size}" for name, size in zip(header[1:keys], sizes, strict=True)]
-        down = zip(header[keys:], rows[0][keys:], strict=True)
-        show_rows(["Algorithm", ", ".join([problem, *where])], list(down))
-    else:
-        show_rows(header, rows, keys)
-    for note in [*grid.notes, *grid.hints]:
-        say(note.replace("is bold", "is marked *"), lead="- ")
+def show(table: Table) -> None:
+    """Print a table of results. One that has a single row reads better downwards."""
+    if len(table.rows) == 1:
+        keys = table.keys
+        row = table.body()[0]
+        sizes = [f"{table.header[k]} = {row[k].first}" for k in range(1, keys)]
+        header = ["Algorithm", ", ".join([row[0].first, *sizes])]
+        rows = list(zip(table.header[keys:], row[keys:], strict=True))
+        table = replace(table, header=header, rows=rows, keys=1, totals=())
+    show_table(table)
 
 
-def show_overall(table: ResultTable) -> None:
-    """Show how each column of a comparison did over all its rows."""
-    ranking, rows = table.ranking() if table.style else None, []
-    for k, (name, signs) in enumerate(zip(table.columns, table.totals(), strict=True)):
-        entries = table.column(k)
-        best = f"{sum(e.best for e in entries)} of {sum(bool(e.runs) for e in entries)}"
+def show_overall(results: ResultTable) -> None:
+    """Print how each column did over all rows."""
+    ranking = results.ranking() if results.style else None
+    header = ["Algorithm", "runs", "best in", _TOTALS, *(["mean rank"] if ranking else [])]
+    rows = []
+    for k, (name, signs) in enumerate(zip(results.columns, results.totals(), strict=True)):
+        cells = results.column(k)
+        best = f"{sum(cell.best for cell in cells)} of {sum(cell.runs > 0 for cell in cells)}"
+        is_control = k == len(results.columns) - 1
         rank = [f"{ranking.ranks[k]:.2f}"] if ranking else []
-        control = "control" if k == len(table.columns) - 1 else ""
-        rows.append([name, table.runs_of(k), best, signs or control, *rank])
-    say(f"{table.title}, over all problems", style="bold")
-    header = ["Algorithm", "runs", "best in", _TOTALS]
-    show_rows([*header, "mean rank"] if ranking else header, rows)
+        rows.append([name, results.runs_of(k), best, "control" if is_control else signs, *rank])
+    show_table(Table(header, rows, title=f"{results.title}, over all problems"))
+
+
+# Former names, for the modules that have yet to move.
+class Grid(Table):
+    """The former type of a table."""
+
+    def __init__(self, name, title, header, keys, rows, notes, records):  # type: ignore[no-untyped-def]
+        super().__init__(header, rows, keys, title, notes=notes, name=name, records=records)
+
+
+def grid_of(results: ResultTable):  # type: ignore[no-untyped-def]
+    """Return what had `control_first`."""
+    from types import SimpleNamespace
+
+    return SimpleNamespace(control_first=lambda: text_table(results, control_first=True))

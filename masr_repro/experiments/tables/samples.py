@@ -1,9 +1,10 @@
-"""Finding a cell's runs in a store."""
+"""Finding the runs of a table's cell in the stores. Every table and the audit go through here."""
 
 import math
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from ...core.errors import fold
@@ -12,77 +13,154 @@ from ..instances import Instance
 from ..runs.jobs import PROBLEM_SOURCE, SOURCE, Experiment, paper_experiment
 from ..store.rows import Row, Setup
 from ..store.store import Store
+from .columns import Column
 
-Place = tuple[str, int, int, int]  # problem, M, D, np
 SAME_BUDGET = 1.2  # the most by which runs of one budget differ in their evaluations
 
 
+class Place(NamedTuple):
+    """A problem's name and sizes, which identify a table's row."""
+
+    problem: str
+    objectives: int
+    dim: int
+    sets: int
+
+    def folded(self) -> "Place":
+        """Return it without regard to letter case."""
+        return self._replace(problem=self.problem.casefold())
+
+
 class Budget(NamedTuple):
-    """A population size and a budget of evaluations, each 0 where it is not known."""
+    """A population size and a number of evaluations, each 0 where it is not known."""
 
     pop_size: int = 0
-    budget: int = 0
+    max_evaluations: int = 0
+
+    @classmethod
+    def of(cls, where: Instance | Setup | None) -> "Budget":
+        """Return the budget of an instance or of stored runs."""
+        return cls(where.pop_size, where.max_evaluations) if where else cls()
 
     def fits(self, other: "Budget") -> bool:
-        """Tell whether two efforts agree in all that is known of both."""
+        """Tell whether two budgets agree in all that is known of both."""
         return all(a == b or not (a and b) for a, b in zip(self, other, strict=True))
 
     def __str__(self) -> str:
-        parts = f"N = {self.pop_size:,}", f"{self.budget:,} evaluations"
+        parts = f"N = {self.pop_size:,}", f"{self.max_evaluations:,} evaluations"
         return " and ".join(part for part, size in zip(parts, self, strict=True) if size)
 
 
 def place_of(where: Instance | Setup) -> Place:
-    """Return what identifies a table's row."""
-    return where.problem, where.objectives, where.dim, where.sets
+    """Return the table's row to which an instance or stored runs belong."""
+    return Place(where.problem, where.objectives, where.dim, where.sets)
 
 
 class RunIndex:
-    """A store's runs by algorithm and row. With `runs`, at most that many of each cell."""
+    """The runs of a store, and of any stores in `also`, in the order of their seeds.
 
-    def __init__(self, store: Store, runs: int | None = None) -> None:
-        self.store, self._runs = store, runs
-        self._by_name: dict[tuple[str, Place], list[Row]] = defaultdict(list)
-        for row in store:
-            self._by_name[fold(row.setup.algorithm), place_of(row.setup)].append(row)
+    With `runs`, a cell has at most that many. Make it after the runs are computed.
+    """
 
-    def of_cell(self, cell: Experiment) -> list[Row]:
+    def __init__(self, store: Store, runs: int | None = None, also: Sequence[Store] = ()) -> None:
+        self.store = store
+        self._stores = [store, *also]
+        self._most = runs
+
+    def of_experiment(self, experiment: Experiment) -> list[Row]:
         """Return the runs whose every setting, and revision, match."""
-        runs = self.store.runs(cell.setup)
-        return [runs[seed] for seed in sorted(runs) if self._runs is None or seed <= self._runs]
+        runs = self._by_seed(experiment.setup)
+        return [runs[seed] for seed in sorted(runs) if seed <= (self._most or seed)]
 
-    def of(self, algorithm: str, instance: Instance) -> list[Row]:
-        """Return the runs of a column of the paper: ours, or imported ones that we cannot run."""
-        if algorithm in ALGORITHMS:
-            return self.of_cell(paper_experiment(algorithm, instance))
-        return self.nearest(algorithm, instance)
+    of_cell = of_experiment
 
-    def nearest(
-        self, algorithm: str, instance: Instance, setups: Sequence[Setup] = ()
-    ) -> list[Row]:
-        """Return the stored runs, of any `setups`, whose effort is nearest to the instance's."""
-        rows = self._by_name.get((fold(algorithm), place_of(instance)), [])
-        wanted = last_version(algorithm, setups) or {row.setup for row in rows}
-        groups = by_effort(
-            [r for r in rows if r.setup in wanted and PROBLEM_SOURCE not in r.setup.changes]
-        )
+    def values(self, experiment: Experiment, metric: str) -> list[float]:
+        """Return one metric of those of an experiment's runs that have it."""
+        return values_of(self.of_experiment(experiment), metric)
+
+    def of(self, column: Column | str, instance: Instance) -> list[Row]:
+        """Return a column's runs on one of the paper's instances. A name is the paper's column.
+
+        Of a column that we cannot run, they are those whose budget is nearest to the instance's.
+        """
+        if isinstance(column, str):
+            if column in ALGORITHMS:
+                return self.of_experiment(paper_experiment(column, instance))
+            column = Column(column, column)
+        experiment = column.experiment(instance)
+        if experiment:
+            return self.of_experiment(experiment)
+        groups = self.by_budget(column, place_of(instance))
         if len(groups) > 1:
             warnings.warn(
-                f"{algorithm} has runs of several population sizes or budgets on {instance}; "
+                f"{column.name} has runs of several population sizes or budgets on {instance}; "
                 "using those nearest to the paper's.",
                 stacklevel=2,
             )
 
-        def distance(effort: Budget) -> tuple[int, int]:
-            budget, size = instance.max_evaluations, instance.pop_size
-            return abs(effort.budget - budget), abs(effort.pop_size - size)
+        def distance(budget: Budget) -> tuple[int, int]:
+            evaluations = abs(budget.max_evaluations - instance.max_evaluations)
+            return evaluations, abs(budget.pop_size - instance.pop_size)
 
-        return groups[min(groups, key=distance)][: self._runs] if groups else []
+        return groups[min(groups, key=distance)] if groups else []
+
+    def nearest(self, name: str, instance: Instance, setups: Sequence[Setup] = ()) -> list[Row]:
+        """The former name of `of`."""
+        return self.of(Column(name, name, None, tuple(setups)), instance)
+
+    def by_budget(self, column: Column, place: Place, source: str = "") -> dict[Budget, list[Row]]:
+        """Return all of a column's runs on a problem, or on the user's problem with that source."""
+        here = [
+            setup
+            for setup in self._by_place.get(place.folded(), [])
+            if setup.origin or problem_source(setup) == source
+        ]
+        if column.algorithm:
+            instances = dict.fromkeys(instance_of(s) for s in here if s.algorithm == column.name)
+            experiments = filter(None, map(column.experiment, instances))
+            found = {Budget.of(each.instance): self.of_experiment(each) for each in experiments}
+            return {budget: runs for budget, runs in found.items() if runs}
+        if column.setups:
+            setups = [setup for setup in here if setup in column.setups]
+        else:
+            setups = [setup for setup in here if fold(setup.algorithm) == fold(column.name)]
+        latest = _last_version(column.label, setups)
+        groups = group_by_budget([row for setup in latest for row in self._by_seed(setup).values()])
+        return {budget: runs[: self._most] for budget, runs in groups.items()}
+
+    def _by_seed(self, setup: Setup) -> dict[int, Row]:
+        return {seed: row for store in self._stores for seed, row in store.runs(setup).items()}
+
+    @cached_property
+    def _by_place(self) -> dict[Place, list[Setup]]:
+        places = defaultdict(list)
+        for setup in dict.fromkeys(setup for store in self._stores for setup in store.setups()):
+            places[place_of(setup).folded()].append(setup)
+        return places
 
 
-def last_version(label: str, setups: Sequence[Setup]) -> list[Setup]:
+def problem_source(setup: Setup) -> str:
+    """Return the hash of the user's problem that runs were made on; empty for a named one."""
+    return setup.changes.get(PROBLEM_SOURCE, "")
+
+
+def instance_of(setup: Setup) -> Instance:
+    """Return the instance that runs were made on."""
+    return Instance(
+        setup.problem,
+        setup.dim,
+        setup.sets,
+        setup.pop_size,
+        setup.max_evaluations,
+        objectives=setup.objectives,
+        source=problem_source(setup),
+    )
+
+
+def _last_version(label: str, setups: Sequence[Setup]) -> list[Setup]:
     """Keep the setups of that version of a user's algorithm which was stored last."""
-    if len(versions := {setup.changes.get(SOURCE) for setup in setups}) > 1:
+    versions = {setup.changes.get(SOURCE) for setup in setups}
+    if len(versions) > 1:
         warnings.warn(
             f"{label} has runs of {len(versions)} versions of its code; using the one stored last.",
             stacklevel=2,
@@ -90,10 +168,11 @@ def last_version(label: str, setups: Sequence[Setup]) -> list[Setup]:
     return [s for s in setups if s.changes.get(SOURCE) == setups[-1].changes.get(SOURCE)]
 
 
-def by_effort(rows: Sequence[Row]) -> dict[Budget, list[Row]]:
-    """Group runs, each group by seed. What a run does not state is the only value that others do.
+def group_by_budget(rows: Sequence[Row]) -> dict[Budget, list[Row]]:
+    """Group runs by their population size and budget, each group in the order of its seeds.
 
-    Where it states no budget, the evaluations that it spent stand in, to two digits.
+    A run that does not state one of them gets the value of the others, if they all agree. Where
+    it states no budget, the evaluations that it spent stand in, to two digits.
     """
     sizes = list({row.setup.pop_size for row in rows} - {0})
     budgets = sorted({row.setup.max_evaluations for row in rows} - {0})
@@ -106,6 +185,9 @@ def by_effort(rows: Sequence[Row]) -> dict[Budget, list[Row]]:
         budget = row.setup.max_evaluations or _near(row.evaluations, budgets) or _only(budgets)
         groups[Budget(size, budget)].append(row)
     return dict(groups)
+
+
+by_effort = group_by_budget
 
 
 def _near(spent: int, budgets: list[int]) -> int:

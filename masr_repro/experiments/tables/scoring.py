@@ -23,7 +23,7 @@ from ..store.fronts import common_point, hv_key, igd_key, require_fit
 from ..store.rows import COLUMNS, Row, metric_of, outside_metric
 from ..store.store import Store
 from .columns import Column
-from .comparison import Line
+from .comparison import TableRow
 from .tables import TableCell
 
 _DIRECTED = re.compile(r"(.*\S)\s*[:(](min|max)\)?", re.IGNORECASE)
@@ -40,11 +40,11 @@ class Crashes:
     """The runs that raised an error, of which a store keeps nothing."""
 
     def __init__(self, jobs: Iterable[Job]) -> None:
-        self._counts = Counter(job.cell.setup for job in jobs)
+        self._counts = Counter(job.experiment.setup for job in jobs)
 
     def of(self, column: Column, instance: Instance | None) -> int:
         """Count those of one cell."""
-        cell = column.cell(instance) if self._counts else None
+        cell = column.experiment(instance) if self._counts else None
         return self._counts[cell.setup] if cell else 0
 
 
@@ -57,7 +57,7 @@ class RowScorer(NamedTuple):
     reference: str = ""
     note: str = ""
 
-    def entry(self, runs: Sequence[Row], beside: Sequence[Row] = ()) -> TableCell:
+    def cell(self, runs: Sequence[Row], beside: Sequence[Row] = ()) -> TableCell:
         """Score a cell's runs, and count those that failed. `beside` has the runs of its row."""
         scores = list(map(self.final, runs))
         values = list(filter(math.isfinite, scores))
@@ -66,6 +66,8 @@ class RowScorer(NamedTuple):
         failed = sum(self._has_failed(r, bool(values) or r.setup.origin in scoring) for r in lost)
         absence = "no score" if runs else "no runs"
         return TableCell(values, failed, absence=absence, reference=self.reference)
+
+    entry = cell
 
     def _has_failed(self, run: Row, others_scored: bool) -> bool:
         """Tell a failed run from one of which this score was never taken."""
@@ -139,13 +141,13 @@ class Scoring:
             jobs += [Job(cell, seed, *needs) for seed in range(1, runs + 1)]
         return jobs
 
-    def settle(self, lines: Sequence[Line]) -> str:
+    def settle(self, lines: Sequence[TableRow]) -> str:
         """Return the metric; by default the first that the most cells have, and ours first."""
         coverage = Counter(dict.fromkeys(registry.METRICS, 0))
         for line in lines:
             for _, runs in line.cells:
                 keys = dict.fromkeys(key for run in runs for key in run.scores)
-                if runs and line.site.source:  # a user's problem is scored by its stored fronts
+                if runs and line.problem.source:  # a user's problem is scored by its stored fronts
                     keys["hv"] = None
                 coverage.update(list(keys))
         present = [key for key in coverage if coverage[key]]
@@ -161,25 +163,25 @@ class Scoring:
             self.metric = _with_known_direction(self.metric, present)
         return self.metric
 
-    def measure(self, line: Line) -> RowScorer:
+    def measure(self, line: TableRow) -> RowScorer:
         """Return how a row is scored."""
         assert self.metric
-        signs = signs_of(line.site.source)
+        signs = signs_of(line.problem.source)
         if self.front:
-            self._require_fit(line.site.place[1])
+            self._require_fit(line.problem.place.objectives)
             path, points = self.front.name, self.front.points * signs
             key = igd_key(path)
             note = f"IGD is to the {len(points):,} points of {path}, in the objectives' own units."
             return RowScorer(
                 self.store, key, lambda f: igd(f, points) if len(f) else math.nan, path, note
             )
-        stored = not line.site.source and any("hv" in run.scores for run in line.runs)
+        stored = not line.problem.source and any("hv" in run.scores for run in line.runs)
         if self.metric != "hv" or (stored and not self.point):
             return RowScorer(self.store, self.metric)
         traces = filter(None, map(self.store.trace, [] if self.point else line.runs))
         if not (point := self.point or common_point([trace.fronts[-1] for trace in traces])):
             return RowScorer(self.store, "")
-        self._require_fit(line.site.place[1])
+        self._require_fit(line.problem.place.objectives)
         turned = tuple((signs * point + 0.0).tolist())
         minimised, point = (turned, point) if self.point else (point, turned)
         note = f"HV is the plain hypervolume up to the reference point {point_text(point)}."

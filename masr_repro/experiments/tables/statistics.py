@@ -61,18 +61,59 @@ def is_better(metric: str, a: float, b: float) -> bool:
     return a > b if metric_of(metric).more_is_better else a < b
 
 
-def sign(metric: str, values: Sequence[float], control: Sequence[float]) -> str:
+class Difference(NamedTuple):
+    """A test against a control: its p, and the sign that it gets if that is significant."""
+
+    p: float
+    direction: str
+
+    def sign(self, adjusted_p: float | None = None) -> str:
+        """Return + if significantly better, - if worse, and else =."""
+        p = self.p if adjusted_p is None else adjusted_p
+        return self.direction if p < LEVEL else "="
+
+
+def rank_sum_test(
+    metric: str, values: Sequence[float], control: Sequence[float], by_ranks: bool = False
+) -> Difference:
+    """Test two samples. As in PlatEMO the means say which is better, unless `by_ranks`."""
+    p = rank_sum_p(values, control)
+    if by_ranks:
+        return Difference(p, _sign_of(effect_size(metric, values, control) - 0.5))
+    return Difference(p, _sign_of(_gain(metric, mean(values), mean(control))))
+
+
+def sign(
+    metric: str, values: Sequence[float], control: Sequence[float], by_ranks: bool = False
+) -> str:
     """Return + if the values are significantly better than the control's, - if worse, else =."""
-    if rank_sum_p(values, control) >= LEVEL:
-        return "="
-    return sign_of_means(metric, mean(values), mean(control))
+    return rank_sum_test(metric, values, control, by_ranks).sign()
 
 
-def sign_of_means(metric: str, ours: float, control: float) -> str:
-    """Return the sign of a significant difference, which in PlatEMO follows the means."""
-    if ours == control:
+def signed_rank_test(metric: str, values: Sequence[float], control: Sequence[float]) -> Difference:
+    """Test paired scores, such as one for each data set, by Wilcoxon's signed ranks.
+
+    Pairs that tie are left out. A failed run is given as the worst infinity.
+    """
+    from scipy.stats import rankdata, wilcoxon
+
+    gains = [_gain(metric, a, b) for a, b in zip(values, control, strict=True) if a != b]
+    if not gains:
+        return Difference(1.0, "=")
+    # Without rounding, 0.3 - 0.2 and 0.2 - 0.1 would not tie.
+    sizes = [float(f"{abs(gain):.10g}") for gain in gains]
+    signed_ranks = np.sign(gains) * rankdata(sizes)
+    return Difference(float(wilcoxon(signed_ranks).pvalue), _sign_of(signed_ranks.sum()))
+
+
+def _gain(metric: str, value: float, control: float) -> float:
+    return value - control if metric_of(metric).more_is_better else control - value
+
+
+def _sign_of(gain: float) -> str:
+    if gain == 0:
         return "="
-    return "+" if is_better(metric, ours, control) else "-"
+    return "+" if gain > 0 else "-"
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

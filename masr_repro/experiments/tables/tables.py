@@ -34,7 +34,7 @@ class TableCell:
     absence: str = "no runs"
     sign: str = ""
     best: bool = False
-    effort: Budget = field(default_factory=Budget)
+    budget: Budget = field(default_factory=Budget)
     #: The point or the file that the values are measured against, unless it is PlatEMO's.
     reference: str = ""
     #: In a comparison, against the control: p, the same after Holm's correction, and the effect.
@@ -67,7 +67,7 @@ class TableCell:
 
 @dataclass
 class ResultTable:
-    """Rows of entries. The last column is the control of the rank-sum tests.
+    """Rows of cells. The last column is the control of the rank-sum tests.
 
     A table of the paper has no `style`.
     """
@@ -86,20 +86,20 @@ class ResultTable:
     hints: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        """Mark each row's best entry, and test the others against the last."""
-        for entries in self.rows.values():
-            best = min(map(self._standing, entries))
-            for entry in entries:
-                entry.best = bool(entry.values) and self._standing(entry) == best
+        """Mark each row's best cell, and test the others against the last."""
+        for cells in self.rows.values():
+            best = min(map(self._standing, cells))
+            for cell in cells:
+                cell.best = bool(cell.values) and self._standing(cell) == best
         self._test()
 
     def column(self, k: int) -> list[TableCell]:
-        """Return a column's entries."""
+        """Return a column's cells."""
         return [row[k] for row in self.rows.values()]
 
     def runs_of(self, k: int) -> str:
         """Say how many runs a column's cells have, as in 10-30."""
-        counts = [entry.runs for entry in self.column(k) if entry.runs] or [0]
+        counts = [cell.runs for cell in self.column(k) if cell.runs] or [0]
         return f"{min(counts)}-{max(counts)}" if len(set(counts)) > 1 else str(counts[0])
 
     def keys(self) -> dict[str, list[str]]:
@@ -113,12 +113,12 @@ class ResultTable:
 
     def totals(self) -> list[str]:
         """Count each column's +, - and = signs."""
-        signs = [[entry.sign for entry in self.column(k)] for k in range(len(self.columns))]
+        signs = [[cell.sign for cell in self.column(k)] for k in range(len(self.columns))]
         return ["/".join(str(each.count(s)) for s in "+-=") if any(each) else "" for each in signs]
 
     def ranking(self) -> statistics.MeanRanks | None:
         """Rank the columns over the rows in which all have runs, if there are two of each."""
-        full = [row for row in self.rows.values() if all(entry.runs for entry in row)]
+        full = [row for row in self.rows.values() if all(cell.runs for cell in row)]
         if min(len(full), len(self.columns)) < 2:
             return None
         standings = [list(map(self._standing, row)) for row in full]
@@ -132,7 +132,9 @@ class ResultTable:
 
     def legend(self) -> list[str]:
         """Explain the marks."""
-        style, control, pairs = self.style or Style(), self.columns[-1], self._pairs()
+        style = self.style or Style()
+        control = self.columns[-1]
+        pairs = self._pairs()
         centre = "median" if style.median else "mean"
         lines = [
             f"{'Lower' if self._sense > 0 else 'Higher'} is better, and the best {centre} of a row "
@@ -144,7 +146,7 @@ class ResultTable:
                 " +, - and = say that a column is better than, worse than or not told apart from "
                 f"{control}, by a two-sided rank-sum test at 0.05{holm if style.holm else ''}."
             )
-        if any(entry.failed for row in self.rows.values() for entry in row):
+        if any(cell.failed for row in self.rows.values() for cell in row):
             lines.append(
                 f"A run without a score counts as failed. It is not in the {centre}, "
                 "but ranks last in the test, whose sign then follows the ranks. Within a row, a "
@@ -155,7 +157,8 @@ class ResultTable:
                 "A is Vargha and Delaney's effect size: the share of all pairs of runs in which "
                 f"the column beats {control}, with ties as half. 0.5 is no effect."
             )
-        if ranking := self.style and self.ranking():
+        ranking = self.ranking() if self.style else None
+        if ranking:
             ranks = zip(self.columns, ranking.ranks, strict=True)
             lines.append(
                 f"Mean ranks over the {ranking.rows} rows in which all have runs: "
@@ -174,29 +177,33 @@ class ResultTable:
         """The factor that makes the better of two values the lower."""
         return -1 if metric_of(self.metric).more_is_better else 1
 
-    def _standing(self, entry: TableCell) -> tuple[float, float]:
-        """Return what orders a row's entries, from the best."""
-        if not entry.values:
+    def _standing(self, cell: TableCell) -> tuple[float, float]:
+        """Return what orders a row's cells, from the best."""
+        if not cell.values:
             return 1, math.inf
-        return entry.failed / entry.runs, self._sense * entry.summary(self.style)[0]
+        return cell.failed / cell.runs, self._sense * cell.summary(self.style)[0]
 
     def _pairs(self) -> list[tuple[TableCell, TableCell]]:
         rows = (row for row in self.rows.values() if row[-1].runs)
-        return [(entry, row[-1]) for row in rows for entry in row[:-1] if entry.runs]
+        return [(cell, row[-1]) for row in rows for cell in row[:-1] if cell.runs]
 
     def _test(self) -> None:
-        style, pairs, worst = self.style or Style(), self._pairs(), self._sense * math.inf
-        for entry, control in pairs:
-            ours, theirs = (each.values + [worst] * each.failed for each in (entry, control))
-            entry.p = statistics.rank_sum_p(ours, theirs)
-            if self.style or entry.failed or control.failed:
-                entry.effect = statistics.effect_size(self.metric, ours, theirs)
-        adjusted = statistics.holm([entry.p for entry, _ in pairs])
-        for (entry, control), holm_p in zip(pairs, adjusted, strict=True):
-            entry.holm_p = holm_p
-            if (holm_p if style.holm else entry.p) >= statistics.LEVEL:
-                entry.sign = "="
-            elif style.median or entry.failed or control.failed:
-                entry.sign = "+" if entry.effect > 0.5 else "-"
-            else:
-                entry.sign = statistics.sign_of_means(self.metric, entry.mean, control.mean)
+        """Give each cell its sign, by the rank-sum test against the control of its row."""
+        style = self.style or Style()
+        pairs = self._pairs()
+        tests = []
+        for cell, control in pairs:
+            ours, theirs = self._with_failures(cell), self._with_failures(control)
+            by_ranks = style.median or bool(cell.failed or control.failed)
+            tests.append(statistics.rank_sum_test(self.metric, ours, theirs, by_ranks))
+            if self.style or by_ranks:
+                cell.effect = statistics.effect_size(self.metric, ours, theirs)
+        adjusted = statistics.holm([test.p for test in tests])
+        for (cell, _), test, holm_p in zip(pairs, tests, adjusted, strict=True):
+            cell.p = test.p
+            cell.holm_p = holm_p
+            cell.sign = test.sign(holm_p if style.holm else None)
+
+    def _with_failures(self, cell: TableCell) -> list[float]:
+        """Return a cell's values, and the worst infinity for each failed run."""
+        return cell.values + [self._sense * math.inf] * cell.failed
