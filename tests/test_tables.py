@@ -76,7 +76,7 @@ def test_the_check_reports_a_match_and_a_drift(cli, tmp_path, oracle):
 )
 def test_the_check_away_from_glibc_judges_by_the_spread(cli, monkeypatch, score, told):
     def drifted(jobs, resources):
-        return Tally([Row(job.cell.setup, job.seed, 0, {"igdx": score}) for job in jobs])
+        return Tally([Row(job.experiment.setup, job.seed, 0, {"igdx": score}) for job in jobs])
 
     monkeypatch.setattr(spot_check, "execute", drifted)
     here = SimpleNamespace(

@@ -75,7 +75,9 @@ def run_studies(
     """Compute the runs of some studies that the store lacks, or all of them anew."""
     from ..experiments.runs.runner import complete, longest_first, recompute
 
-    jobs = {(job.experiment.setup, job.seed): job for study in studies.values() for job in study.jobs()}
+    jobs = {
+        (job.experiment.setup, job.seed): job for study in studies.values() for job in study.jobs()
+    }
     with resumable():
         stored = open_store(store, STUDIES)
         return (recompute if fresh else complete)(longest_first(jobs.values()), stored, resources)

@@ -88,7 +88,9 @@ class Results:
         return paths
 
     def __repr__(self) -> str:
-        return "\n\n".join(layout.printed(partial(render.show, text)) for text in self._for_python())
+        return "\n\n".join(
+            layout.printed(partial(render.show, text)) for text in self._for_python()
+        )
 
     def _repr_html_(self) -> str:
         return "".join(map(render.html, self._for_python()))
@@ -104,5 +106,7 @@ class Results:
                 text = render.text_table(table, control_first=not table.style)
             else:
                 text = table
-            shown.append(replace(text, hints=list(map(in_python, text.hints))) if text.hints else text)
+            shown.append(
+                replace(text, hints=list(map(in_python, text.hints))) if text.hints else text
+            )
         return shown

@@ -140,7 +140,9 @@ class Job(NamedTuple):
         return self.experiment
 
     def __str__(self) -> str:
-        return printable(f"{self.experiment.algorithm.name} on {self.experiment.instance}, seed {self.seed}")
+        return printable(
+            f"{self.experiment.algorithm.name} on {self.experiment.instance}, seed {self.seed}"
+        )
 
     def execute(self, problem: Problem) -> tuple[Row, float]:
         """Run and score it. Return its row, and the processor time of the search."""

@@ -102,7 +102,8 @@ def execute(jobs: Sequence[Job], resources: Resources, ledger: Ledger | None = N
     """Run the jobs. One that fails is reported, and the rest go on."""
     if not jobs:
         return Tally()
-    for cell in dict.fromkeys(job.experiment for job in jobs):  # refuse bad requests before any work
+    # Refuse bad requests before any work.
+    for cell in dict.fromkeys(job.experiment for job in jobs):
         instance = cell.instance
         problem = instance.build(resources.data_dir)
         prepare(problem, cell.algorithm, instance.pop_size, instance.max_evaluations, 1)

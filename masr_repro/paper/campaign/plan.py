@@ -27,7 +27,7 @@ def planned_runs(instance: Instance) -> int:
 def campaign_parts() -> list[tuple[str, str, list[Job]]]:
     """Return what each group of runs is for, its part of the store, and its jobs."""
     studied = (job for study in audit_studies().values() for job in study.jobs())
-    distinct = {(job.cell.setup, job.seed): job for job in studied}
+    distinct = {(job.experiment.setup, job.seed): job for job in studied}
     return [
         ("the audit's experiments", "studies", list(distinct.values())),
         ("the paper's tables", "", planned_jobs()),
@@ -54,7 +54,9 @@ def most_useful_first(jobs: Iterable[Job]) -> list[Job]:
 
     def rank(job: Job) -> tuple[int, float]:
         run = job.seed if job.seed < FIRST_SEED else job.seed - FIRST_SEED + 1  # as in a study
-        return bisect_left(_STAGES, run), -verdicts.get(job.cell, 1) * _fall(run) / job.cell.cost
+        return bisect_left(_STAGES, run), -verdicts.get(job.experiment, 1) * _fall(
+            run
+        ) / job.experiment.cost
 
     return sorted(jobs, key=rank)
 

@@ -46,8 +46,8 @@ def spot_check(cells: Sequence[Experiment], store: Store, resources: Resources) 
         return [f"Recomputed none as a check: {error}"]
     lines = [f"  {job} failed: {why}" for job, why in tally.failed.items()]
     again, matched, within = {row.setup: row for row in tally.computed}, 0, 0
-    for job in (job for job in jobs if job.cell.setup in again):
-        new, stored = again[job.cell.setup], store.runs(job.cell.setup)
+    for job in (job for job in jobs if job.experiment.setup in again):
+        new, stored = again[job.experiment.setup], store.runs(job.experiment.setup)
         if not (changed := _changed(new, stored[job.seed])):
             matched += 1
             lines.append(f"  {job}: matches")
