@@ -30,7 +30,7 @@ def test_table1_has_every_row_from_real_runs(cli, tmp_path):
     assert (status, len(cells)) == (0, 24 * 9)
     assert all(int(c["runs"]) >= 3 for c in cells if c["algorithm"] in ("MP-MMEA", "HHC-MMEA"))
     assert sum(cell["best"] == "1" for cell in cells) == 24
-    assert "CMMOGA_DLF is not reproduced" in out
+    assert "CMMOGA_DLF was not run" in out
     assert "paper 3.4262e-1 (2.28e-1) -" in out
 
 
