@@ -46,7 +46,7 @@ def test_json_and_files_hold_the_result(cli, tmp_path):
     [
         ("MASR-MEA SMMOP1", "Did you mean MASR-MMEA?"),
         ("MP-MMEA SMMMOP1", "Did you mean SMMOP1?"),
-        ("CMMOGA_DLF SMMOP1", "not reproduced"),
+        ("CMMOGA_DLF SMMOP1", "not implemented"),
         ("MP-MMEA SMMOP1 --sets 11", "do not fit in D = 100"),
         ("MP-MMEA SMMOP1 --dim 2", "at least 3"),
         ("MP-MMEA SMMOP1 --dim ten", "'--dim'"),

@@ -38,7 +38,7 @@ def paper_table(
             if entry.printed and columns[-1].label not in paper.algorithms:
                 entry.printed = replace(entry.printed, sign="")  # it is against another control
             if column.name in NOT_REPRODUCED and not cells[k]:
-                entry.absence = "not reproduced"
+                entry.absence = "not run"
     suffix = "" if metric == paper.metric else f"_{metric.removeprefix('igdx_')}"
     title = f"Table {paper.name}: {registry.metric(metric).title}"
     table = ResultTable(
