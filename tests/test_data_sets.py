@@ -10,7 +10,7 @@ from scipy.io import savemat
 
 import masr_repro as mr
 
-pytestmark = pytest.mark.filterwarnings("ignore::masr_repro.files.reading.ReadWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::masr_repro.files.input_file.ReadWarning")
 
 INPUTS = Path(__file__).parent / "inputs"
 X = np.arange(36.0).reshape(12, 3) % 7
@@ -108,7 +108,8 @@ def test_mat_files(tmp_path, variables, options):
 @pytest.mark.parametrize(
     ("variables", "cause"),
     [
-        ({"X": X, "gnd": np.arange(12) % 2}, "no variable Y, but variables X, gnd"),
+        ({"X": X, "gnd": X[:, 0], "age": X[:, 1]}, "variables gnd, age has the labels.*--label"),
+        ({"a": X, "b": X, "Y": X[:, 0]}, "has the features. Name that with --columns"),
         ({"X": X, "Y": np.arange(11) % 2}, "do not go together"),
         ({"X": {"a": 1}, "Y": np.arange(12) % 2}, "real numbers"),
     ],

@@ -15,7 +15,7 @@ from sklearn.datasets import dump_svmlight_file
 from masr_repro import InputError
 from masr_repro.files.graphs import read_graph
 
-pytestmark = pytest.mark.filterwarnings("ignore::masr_repro.files.reading.ReadWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::masr_repro.files.input_file.ReadWarning")
 
 
 def lines(*parts):

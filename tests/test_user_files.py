@@ -14,7 +14,7 @@ import masr_repro as mr
 from masr_repro.files import text as text_files
 from masr_repro.files.graphs import read_graph
 
-pytestmark = pytest.mark.filterwarnings("ignore::masr_repro.files.reading.ReadWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::masr_repro.files.input_file.ReadWarning")
 
 INPUTS = Path(__file__).parent / "inputs"
 EDGES = "1 2\n2 3\n3 10\n10 1\n1 3\n"

@@ -13,7 +13,7 @@ from .. import registry
 from ..core.errors import InputError
 from ..core.names import printable, split_list
 from ..core.wording import wrapped
-from ..files.reading import DataSummary, ReadWarning
+from ..files.input_file import DataSummary, ReadWarning
 from .options import tell
 
 if TYPE_CHECKING:

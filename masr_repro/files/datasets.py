@@ -5,6 +5,7 @@ The data belongs to others and is not part of this package. `docs/data.md` credi
 
 import hashlib
 import os
+import time
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
@@ -12,6 +13,7 @@ from urllib.parse import quote
 import platformdirs
 
 from ..core.errors import InputError
+from ..core.names import printable
 from .writing import replacing
 
 _IN_PLATEMO = "Problems/Multi-objective optimization/Real-world MOPs"
@@ -20,9 +22,13 @@ _PLATEMO = f"{_GITHUB}/BIMK/PlatEMO/d4daccc10fb2e2af12b844bbdeba1265392bc48e/Pla
 _PLATEMO += quote(_IN_PLATEMO)
 _EMAIL = f"{_GITHUB}/GWSoftwareTools/VertexCover/68a29cb235f4e79cb58e133ce4ad47501b19528e/data"
 
+#: The seconds before each further try of a download, and the most that a server may ask for.
+_PAUSES, _LONGEST_PAUSE = (0.5, 1.5), 30
+_PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
+
 
 class PinnedFile(NamedTuple):
-    """A pinned file."""
+    """Where a file can be downloaded, and its checksum."""
 
     folder_url: str
     sha256: str
@@ -50,47 +56,86 @@ SOURCES = {
 
 def data_file(name: str, data_dir: str | os.PathLike[str] | None = None) -> Path:
     """Return the path of a pinned file, whose checksum has been checked."""
-    source = SOURCES[name]
-    if data_dir is not None and not Path(data_dir).is_dir():
+    pinned = SOURCES[name]
+    if data_dir is not None and not Path(data_dir).expanduser().is_dir():
         raise InputError(f"The data folder {data_dir} does not exist.")
     folders = [Path(folder) for folder in (data_dir, os.environ.get("MASR_DATA_DIR")) if folder]
-    if home := os.environ.get("PLATEMO_HOME"):
+    home = os.environ.get("PLATEMO_HOME")
+    if home:
         folders += [Path(home, _IN_PLATEMO), Path(home, "PlatEMO", _IN_PLATEMO)]
-    for path in (folder / name for folder in folders):
+    for folder in folders:
+        path = folder.expanduser() / name
         if path.is_file():
-            if not source.matches(path.read_bytes()):
+            if not pinned.matches(path.read_bytes()):
                 raise InputError(
                     f"{path} is not the file that the paper's problems use: its checksum differs. "
-                    f"Remove it, or replace it with {source.folder_url}/{name}"
+                    f"Remove it, or replace it with {pinned.folder_url}/{name}"
                 )
             return path
-    return _download(name, source)
+    return _cached_or_downloaded(name, pinned)
 
 
-def _download(name: str, source: PinnedFile) -> Path:
-    """Fetch a file, unless the cache has it whole."""
+def _cached_or_downloaded(name: str, pinned: PinnedFile) -> Path:
     from http.client import HTTPException
-    from urllib.request import urlopen
 
     cache = platformdirs.user_cache_path("masr-repro") / "data"
-    if (path := cache / name).is_file() and source.matches(path.read_bytes()):
+    path = cache / name
+    if path.is_file() and pinned.matches(path.read_bytes()):
         return path
-    url = f"{os.environ.get('MASR_DATA_MIRROR', source.folder_url).rstrip('/')}/{name}"
+    url = f"{os.environ.get('MASR_DATA_MIRROR', pinned.folder_url).rstrip('/')}/{name}"
     try:
         cache.mkdir(parents=True, exist_ok=True)
-        with urlopen(url, timeout=20) as reply:
-            data = reply.read()
-        if source.matches(data):
+        data = _download(url)
+        if pinned.matches(data):
             with replacing(path) as file:
                 file.write(data)
             return path
         cause = "it arrived with the wrong checksum"
     except (OSError, ValueError, HTTPException) as error:
-        cause = type(error).__name__
+        cause = _cause(error)
     raise InputError(
         f"{name} was not found and could not be downloaded ({cause}). Get it from "
-        f"{source.folder_url}/{name} and put it in {cache}, or in a folder named by --data-dir."
+        f"{pinned.folder_url}/{name} and put it in {cache}, or in a folder named by --data-dir."
     )
+
+
+def _download(url: str) -> bytes:
+    """Fetch an address. Try again if the server is busy, or the connection breaks off."""
+    from http.client import IncompleteRead
+    from urllib.error import HTTPError, URLError
+    from urllib.request import urlopen
+
+    def fetch() -> bytes:
+        with urlopen(url, timeout=20) as reply:
+            return bytes(reply.read())
+
+    broken_off = IncompleteRead, ConnectionResetError, TimeoutError
+    for pause in _PAUSES:
+        try:
+            return fetch()
+        except HTTPError as error:
+            if error.code not in _PASSING_STATUSES:
+                raise
+            asked = error.headers.get("Retry-After", "")
+            time.sleep(min(float(asked), _LONGEST_PAUSE) if asked.isdecimal() else pause)
+        except (URLError, *broken_off) as error:
+            if not isinstance(getattr(error, "reason", error), broken_off):
+                raise
+            time.sleep(pause)
+    return fetch()
+
+
+def _cause(error: Exception) -> str:
+    """Say why a download failed: by the server's status, or in the system's words."""
+    from http.client import IncompleteRead
+    from urllib.error import HTTPError
+
+    if isinstance(error, HTTPError):
+        return printable(f"HTTP {error.code} {error.reason:.60}")
+    if isinstance(error, IncompleteRead):
+        return "it was cut off"
+    reason = getattr(error, "reason", error)
+    return printable(f"{getattr(reason, 'strerror', None) or reason!s:.100}")
 
 
 def stored_matrix(path: Path, key: str) -> Any:

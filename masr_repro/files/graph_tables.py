@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Floats
-from .edge_lists import Parts, end_columns, in_order, node_names
-from .headers import are_row_numbers
-from .reading import InputFile
+from .edge_lists import NodesAndEdges, end_columns, in_natural_order, node_names
+from .input_file import InputFile
+from .tables import are_row_numbers
 from .text import Record, content, number, records
 
 _COLON = re.compile(r"\s*[^\s:,]+\s*:(\s|$)")
@@ -22,32 +22,32 @@ class _Matrix(NamedTuple):
     matched: bool
 
 
-def table_rows(source: InputFile, kind: str | None) -> list[Record]:
+def table_rows(file: InputFile, kind: str | None) -> list[Record]:
     """Split a file into cells, without NetworkX's attributes and remarks at a line's end."""
-    lines = [re.sub(r"[\s,;]\{('.*)?\}\s*$", "", line) for line in source.lines]
+    lines = [re.sub(r"[\s,;]\{('.*)?\}\s*$", "", line) for line in file.lines]
     delimiter = None
     if kind == "sif":
         delimiter = "\t" if any("\t" in line.strip() for _, line in content(lines)) else None
-    elif kind == "adjacency" and has_colons(source):
+    elif kind == "adjacency" and has_colons(file):
         lines, delimiter = [re.sub(r"\s*:(\s|$)|[,;\[\]]", " ", line) for line in lines], " "
-    rows = records(source.path, lines, delimiter=delimiter, tell=source.warn, is_header=end_columns)
+    rows = records(file.path, lines, delimiter=delimiter, tell=file.warn, is_header=end_columns)
     for _, cells in rows:
         remark = next((k for k, c in enumerate(cells) if k > 1 and c in ("#", "%", "//")), None)
         del cells[remark or len(cells) :]
     return rows
 
 
-def has_colons(source: InputFile) -> bool:
+def has_colons(file: InputFile) -> bool:
     """Tell lines such as `1: 2 3`."""
-    lines = content(source.lines[:200])
+    lines = content(file.lines[:200])
     return 2 * sum(bool(_COLON.match(line)) for _, line in lines) > len(lines)
 
 
-def shape_of(source: InputFile, rows: list[Record]) -> str:
+def shape_of(file: InputFile, rows: list[Record]) -> str:
     """Tell which format some rows have, or refuse them if two are plausible."""
 
-    def doubt(other: str, name: str) -> Exception:
-        return source.error(
+    def ambiguity(other: str, name: str) -> Exception:
+        return file.error(
             f"may be {other}, or edges with more columns. Pass --format {name} or --format edges."
         )
 
@@ -63,75 +63,77 @@ def shape_of(source: InputFile, rows: list[Record]) -> str:
         return "adjacency" if closed and 1 in lengths and not blank else "edges"
     if closed and (1 in lengths or all((b, a) in links for a, b in links)):
         return "adjacency"
-    found = _matrix(source, rows)
+    found = _matrix(file, rows)
     if found and _looks_like_links(found):
         return "matrix"
     if (found and len(found.values) > 4) or _is_binary(rows):
-        raise doubt("an adjacency matrix", "matrix")
+        raise ambiguity("an adjacency matrix", "matrix")
     if _has_relations(lists):
         if len({cells[1] for cells in lists if cells[1:]}) > 1 and number(lists[0][0]) is not None:
-            raise doubt("SIF", "sif")
+            raise ambiguity("SIF", "sif")
         return "sif"
     titles = next((k for k, cells in enumerate(lists[:10]) if number(cells[0]) is not None), 0)
     sized = lists[0][0] == str(len(lists) - 1) and len(lists[0]) <= 2
     framed = any(row.cells[:1] == [""] for row in rows[:10])  # a data frame's header
     if (_may_be_lists(lists[titles or sized :]) and not framed) or (closed and width > 3):
-        raise doubt("an adjacency list", "adjacency")
+        raise ambiguity("an adjacency list", "adjacency")
     return "edges"
 
 
-def adjacency_list(source: InputFile, rows: list[Record]) -> Parts:
+def adjacency_list(file: InputFile, rows: list[Record]) -> NodesAndEdges:
     """Read a node and its neighbours per row."""
-    source.takes("header")
-    declared, lists = source.options.get("header"), _lists(rows)
+    file.warn_of_options_but("header")
+    declared, lists = file.options.get("header"), _lists(rows)
     first, counts = lists[0], len(lists[0]) <= 2 and lists[0][0] == str(len(rows) - 1)
-    if declared is None and has_colons(source):
-        declared = not _COLON.match(source.lines[rows[0].line - 1])
-    elif declared is None and counts and len(first) == 1 and source.ending != ".adjlist":
-        raise source.error(
+    if declared is None and has_colons(file):
+        declared = not _COLON.match(file.lines[rows[0].line - 1])
+    elif declared is None and counts and len(first) == 1 and file.ending != ".adjlist":
+        raise file.error(
             f"{first[0]!r} may be a node, or their number. Pass --header if it is the number, "
             "and otherwise --no-header.",
             rows[0].line,
         )
     if declared:
-        source.left_out("as a header or title", rows[:1])
+        file.note_left_out("as a header or title", rows[:1])
         lists = lists[1:]
     ends = [(cells[0], other) for cells in lists for other in cells[1:]]
-    return in_order(source, ends, (cells[0] for cells in lists))
+    return in_natural_order(file, ends, (cells[0] for cells in lists))
 
 
-def sif(source: InputFile, rows: list[Record]) -> Parts:
+def sif(file: InputFile, rows: list[Record]) -> NodesAndEdges:
     """Read Cytoscape's `node relation node ...`."""
-    source.takes("header")
-    if source.options.get("header", end_columns(rows[0].cells) == [0, 2]):
-        source.left_out("as a header", rows[:1])
+    file.warn_of_options_but("header")
+    if file.options.get("header", end_columns(rows[0].cells) == [0, 2]):
+        file.note_left_out("as a header", rows[:1])
         rows = rows[1:]
     ends, alone = [], []
     for line, (node, *rest) in rows:
         others = [cell for cell in rest[1:] if cell]
         if not node or (any(rest) and not others):
-            raise source.error("expected `node relation node`, or a node alone.", line)
+            raise file.error("expected `node relation node`, or a node alone.", line)
         ends += [(node, other) for other in others]
         alone.append(node)
-    return in_order(source, ends, alone)
+    return in_natural_order(file, ends, alone)
 
 
-def matrix(source: InputFile, rows: list[Record]) -> Parts:
+def matrix(file: InputFile, rows: list[Record]) -> NodesAndEdges:
     """Read a square matrix, whose rows or columns may have names."""
-    source.takes("header")
-    if not (found := _matrix(source, rows)):
+    file.warn_of_options_but("header")
+    found = _matrix(file, rows)
+    if not found:
         for line, cells in rows[1:]:
-            if odd := [cell for cell in cells[1:] if number(cell) is None]:
-                raise source.error(f"{odd[0]!r:.60} is not a number.", line)
-        raise source.error(
+            odd = [cell for cell in cells[1:] if number(cell) is None]
+            if odd:
+                raise file.error(f"{odd[0]!r:.60} is not a number.", line)
+        raise file.error(
             f"is not a square matrix of numbers: it has {len(rows)} rows, and "
             f"{len(rows[-1].cells)} cells in the last."
         )
-    source.left_out("as a title", found.titles)
+    file.note_left_out("as a title", found.titles)
     if not found.names:
-        source.notes.append("The nodes count from 0.")
+        file.notes.append("The nodes count from 0.")
     if not np.isin(found.values, (0, 1)).all():
-        source.warn("Every entry but 0 is an edge; weights are ignored.")
+        file.warn("Every entry but 0 is an edge; weights are ignored.")
     names = found.names or [str(node) for node in range(len(found.values))]
     return names, np.argwhere(found.values)
 
@@ -141,9 +143,9 @@ def _lists(rows: list[Record]) -> list[list[str]]:
     return [[name_of[cell] for cell in row.cells if cell] or [""] for row in rows]
 
 
-def _matrix(source: InputFile, rows: list[Record]) -> _Matrix | None:
+def _matrix(file: InputFile, rows: list[Record]) -> _Matrix | None:
     """Find a square of numbers at the end of some rows, with or without names beside it."""
-    width, declared = len(rows[-1].cells), source.options.get("header")
+    width, declared = len(rows[-1].cells), file.options.get("header")
     for named in (1, 0):
         size = width - named
         above, square = rows[:-size], rows[-size:]
@@ -174,7 +176,7 @@ def _matrix(source: InputFile, rows: list[Record]) -> _Matrix | None:
 
 
 def _looks_like_links(found: _Matrix) -> bool:
-    """A few edges with weights make a square too, but hardly one like this."""
+    """Tell an adjacency matrix from a few weighted edges, which make a square of numbers too."""
     values, size = found.values, len(found.values)
     hollow, symmetric = not values.diagonal().any(), (values == values.T).all()
     if size == 2:

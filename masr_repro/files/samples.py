@@ -1,14 +1,19 @@
 """A labelled data set, and how arrays and data frames become one."""
 
+import warnings
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsIndex
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Ints
 from ..core.errors import InputError
 
 MOST_CATEGORIES = 100
+ONE_LABEL_ONLY = (
+    "Survival labels (a time and an event) and several outputs are not supported. Give one class "
+    "or one number per sample."
+)
 
 
 class Needs(NamedTuple):
@@ -38,6 +43,27 @@ class Samples(NamedTuple):
     #: The heading or the number of the labels' column.
     label: str | None = None
     groups: Any = None
+    weights: Floats | None = None
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """Pickle without `weights` if there are none: stored runs are found by this form's hash."""
+        make, arguments, *rest = object.__reduce_ex__(self, protocol)
+        return make, (arguments[:-1] if self.weights is None else arguments), *rest
+
+    def subset(self, rows: Ints) -> "Samples":
+        """Return some of the samples. Classes that none of them has are dropped."""
+        labels, class_names = self.labels[rows], self.class_names
+        if class_names is not None:
+            present, labels = np.unique(labels, return_inverse=True)
+            class_names = class_names[present]
+        return self._replace(
+            features=self.features[rows],
+            labels=labels,
+            class_names=class_names,
+            places=[self.places[row] for row in rows],
+            groups=None if self.groups is None else self.groups[rows],
+            weights=None if self.weights is None else self.weights[rows],
+        )
 
     @property
     def classes(self) -> int | None:
@@ -86,14 +112,18 @@ def indicators(name: str, cells: Sequence[Any], categories: list[Any]) -> list[t
     return [(f"{name}={each}", np.where(missing, np.nan, values == each)) for each in kept]
 
 
-def from_arrays(data: Any, labels: Any, groups: Any, needs: Needs) -> Samples:
-    """Make samples of an array or a data frame. A frame's columns of text become categories."""
-    if isinstance(groups, str):
-        if groups not in getattr(data, "columns", ()):
-            raise InputError(f"The data have no column {groups!r}. Give one group per sample.")
-        groups, data = data[groups], data[[each for each in data.columns if each != groups]]
+def from_arrays(
+    data: Any, labels: Any, needs: Needs, groups: Any = None, weights: Any = None
+) -> Samples:
+    """Make samples of an array or a data frame. A frame's columns of text become categories.
+
+    `groups` and `weights` have a value for each sample, or name a column of the frame.
+    """
+    require_single_labels(labels)
+    data, groups = _split_off(data, groups, "group")
+    data, weights = _split_off(data, weights, "weight")
     features, names, origins = _features(data)
-    labels = _one_a_sample("label", labels, features.shape)
+    labels = _one_per_sample("label", labels, data, features.shape)
     faults = np.isinf(features) if needs.takes_missing else ~np.isfinite(features)
     if faults.any():
         row, column = np.argwhere(faults)[0]
@@ -102,8 +132,44 @@ def from_arrays(data: Any, labels: Any, groups: Any, needs: Needs) -> Samples:
             f"Feature {column} of sample {row} is {features[row, column]}."
             + (advice if np.isnan(features[row, column]) else "")
         )
-    groups = None if groups is None else _one_a_sample("group", groups, features.shape)
-    return Samples.of(features, labels, names, needs.task)._replace(origins=origins, groups=groups)
+    if groups is not None:
+        groups = _one_per_sample("group", groups, data, features.shape)
+    if weights is not None:
+        weights = checked_weights(_one_per_sample("weight", weights, data, features.shape))
+    samples = Samples.of(features, labels, names, needs.task)
+    return samples._replace(origins=origins, groups=groups, weights=weights)
+
+
+def require_single_labels(labels: Any) -> None:
+    """Refuse labels that are records or have several columns, as survival labels do."""
+    array = np.asarray(labels)
+    is_table = array.ndim == 2 and min(array.shape) > 1
+    of_pairs = array.dtype == object and array.size and isinstance(array.flat[0], tuple | list)
+    if array.dtype.names or is_table or of_pairs:
+        raise InputError(ONE_LABEL_ONLY)
+
+
+def checked_weights(given: Any, where: str = "") -> Floats:
+    """Return the samples' weights as numbers, or refuse them."""
+    try:
+        weights = np.array(given, np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"The weights{where} must be numbers.") from None
+    faults = weights[~np.isfinite(weights) | (weights < 0)]
+    if len(faults):
+        raise InputError(f"The weights{where} must be finite and at least 0, not {faults[0]}.")
+    if not weights.any():
+        raise InputError(f"The weights{where} are all zero.")
+    return weights
+
+
+def _split_off(data: Any, given: Any, what: str) -> tuple[Any, Any]:
+    """If `given` names a column, return the data without it, and the column."""
+    if not isinstance(given, str):
+        return data, given
+    if given not in getattr(data, "columns", ()):
+        raise InputError(f"The data have no column {given!r}. Give one {what} per sample.")
+    return data[[each for each in data.columns if each != given]], data[given]
 
 
 def _features(data: Any) -> tuple[Floats, list[str], list[tuple[int, str]]]:
@@ -149,8 +215,23 @@ def alphabetical(word: str) -> tuple[str, str]:
     return word.casefold(), word
 
 
-def _one_a_sample(what: str, given: Any, shape: tuple[int, ...]) -> Any:
-    values = np.asarray(given)
+def _in_order_of(data: Any, given: Any, what: str) -> Any:
+    """Match a pandas Series with a data frame's rows, if they have one index in two orders."""
+    if not (hasattr(data, "iloc") and hasattr(given, "iloc")) or data.index.equals(given.index):
+        return given
+    if not data.index.is_unique or len(data) != len(given) or set(data.index) != set(given.index):
+        return given
+    warnings.warn(
+        f"The {what}s are in another order than the data, and are matched by their index. To "
+        "match them by position, pass an array.",
+        stacklevel=2,
+    )
+    return given.loc[data.index]
+
+
+def _one_per_sample(what: str, given: Any, data: Any, shape: tuple[int, ...]) -> Any:
+    """Return one value for each row of the `data`, whose features have the `shape`."""
+    values = np.asarray(_in_order_of(data, given, what))
     values = values[:, 0] if values.shape[1:] == (1,) else values
     if len(shape) != 2 or 0 in shape or values.shape != shape[:1]:
         raise InputError(

@@ -13,15 +13,23 @@ import warnings
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
-from ..core.errors import InputError
+from ..core.errors import InputError, fold
+from ..core.memory import memory_limit, require_memory
 from ..core.wording import mention
 from .workbooks import is_workbook, sheet_text
 
 SIZE_LIMIT = 100 * 2**20
+# The bytes that reading takes, as measured: for a line, for a table's row, for a cell, and for the
+# text of a cell that is too long to be shared with others.
+_LINE_BYTES, _ROW_BYTES, _CELL_BYTES, _TEXT_BYTES = 80, 400, 50, 70
+_SHORT_CELL = 8
+_MOST_SHARED = 200_000
+_USE_A_PART = "Use a part of it."
 # A spreadsheet's error value, such as #DIV/0!, is data and not a comment.
 _COMMENT = re.compile(r'[ \t"]*(%|//|#(?!N/A|[A-Z/0]+[!?]))')
 _COMMENT_MARK = re.compile(r'^([ \t"]*)(%+|//+|#+)[ \t]*')
@@ -50,23 +58,41 @@ class Record(NamedTuple):
     cells: list[str]
 
 
+@contextmanager
+def within_memory(path: str | PathLike[str]) -> Iterator[None]:
+    """Refuse a file by its name if the memory runs out while it is read."""
+    try:
+        yield
+    except MemoryError:
+        cause = memory_limit()[1]
+        raise InputError(f"{path} does not fit in memory ({cause}). {_USE_A_PART}") from None
+
+
 def require_readable(path: str | PathLike[str], limit: int = SIZE_LIMIT) -> bytes:
     """Return a file's bytes, unpacked if it is compressed, or say why they cannot be had."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(limit + 1)
+            data = _read_up_to(file, limit + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     packer = next((module for magic, module in _PACKERS.items() if re.match(magic, data)), None)
     if packer and len(data) <= limit:
         try:
-            data = packer.open(io.BytesIO(data)).read(limit + 1)
+            data = _read_up_to(packer.open(io.BytesIO(data)), limit + 1)
         except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
             raise InputError(f"Cannot unpack {path}, which is damaged: {error}.") from None
     if len(data) > limit:
         unpacked = " when unpacked" if packer else ""
         raise InputError(f"{path} is larger than the limit of {limit >> 20} MiB{unpacked}.")
     return data
+
+
+def _read_up_to(file: BinaryIO, size: int) -> bytes:
+    """Read in blocks, since `read(size)` reserves all of `size` however small the file is."""
+    data = io.BytesIO()
+    while data.tell() < size and data.write(file.read(2**20)):
+        pass
+    return data.getvalue()
 
 
 def read_lines(
@@ -84,6 +110,8 @@ def read_lines(
     if "\0" in text:
         raise InputError(f"{path} is not a text file.")
     text = text.translate({0xFEFF: None, 0x200B: None, 0xA0: " ", 0x202F: " ", 0x2212: "-"})
+    count = max(text.count("\n"), text.count("\r"))
+    require_memory(f"{path}, with {count:,} lines,", _LINE_BYTES * count, _USE_A_PART)
     return re.split(r"\r*\n|\r", text)
 
 
@@ -94,7 +122,8 @@ def _decoded(path: str | PathLike[str], data: bytes, encoding: str | None) -> st
             raise InputError(f"{path} is {what}.")
     if data[257:263] in (b"ustar\0", b"ustar "):
         raise InputError(f"{path} is a tar archive. Unpack it, and name one of its files.")
-    if not encoding and (declared := re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", data)):
+    declared = re.match(rb"<\?xml[^>]*encoding=.([\w-]+)", data)
+    if declared and not encoding:
         encoding = declared[1].decode()
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not marked and not encoding and b"\0" in data[:2]:
@@ -142,27 +171,60 @@ def records(
         kept = kept[1:]
     marked = [(n, line) for n, line in enumerate(lines, 1) if _COMMENT.match(line)]
     try:
-        sample = kept if len(kept) > 1 else kept + [each for each in marked if _tight(each[1])]
-        mark = delimiter or _delimiter([line for _, line in sample[:200]])
-        rows = [Record(n, _split(line, mark)) for n, line in kept]
-        verdicts = list(_judged(marked, rows, mark, is_header))
+        sample = (
+            kept if len(kept) > 1 else kept + [each for each in marked if _may_be_name(each[1])]
+        )
+        delimiter = delimiter or _delimiter([line for _, line in sample[:200]])
+        rows = _split_rows(path, kept, delimiter)
+        header = _marked_header(path, marked, rows, delimiter, is_header)
+        others = [(n, line) for n, line in marked if not header or n != header.line]
+        despite_mark, comments = _marked_rows(others, rows, delimiter)
     except csv.Error as error:
         raise InputError(f"{path} cannot be read as delimited text: {error}.") from None
-    rows = sorted(rows + [row for verdict, row in verdicts if verdict != "comment"])
+    rows = sorted(rows + despite_mark + ([header] if header else []))
     if not rows:
         raise InputError(f"{path} holds no data.")
-    for kind, text in (
-        ("row", "Read as data, despite a comment mark"),
-        ("comment", "Left out as a comment, though shaped like data"),
+    for found, text in (
+        (despite_mark, "Read as data, despite a comment mark"),
+        (comments, "Left out as a comment, though shaped like data"),
     ):
-        if found := [row.line for verdict, row in verdicts if verdict == kind]:
-            note = f"{text}: {mention('line', found)}."
-            if tell:
-                tell(note)
-            else:
-                warnings.warn(f"{path}: {note}", stacklevel=2)
-    filled = {k for row in rows for k, cell in enumerate(row.cells) if cell}
-    return [Record(n, [c for k, c in enumerate(cells) if k in filled]) for n, cells in rows]
+        note = f"{text}: {mention('line', (row.line for row in found))}."
+        if found and tell:
+            tell(note)
+        elif found:
+            warnings.warn(f"{path}: {note}", stacklevel=2)
+    _drop_empty_columns(rows)
+    return rows
+
+
+def _split_rows(
+    path: str | PathLike[str], lines: list[tuple[int, str]], delimiter: str
+) -> list[Record]:
+    """Split numbered lines, if the memory allows. Equal cells share one string."""
+    sample = [line for _, line in lines[:: len(lines) // 100 + 1]]
+    sampled_cells = sum(len(_split(line, delimiter)) for line in sample)
+    cell_length = max(1, sum(map(len, sample))) / max(1, sampled_cells)
+    count = sum(len(line) for _, line in lines) / cell_length
+    cell_bytes = _CELL_BYTES + (_TEXT_BYTES + cell_length if cell_length > _SHORT_CELL else 0)
+    needed = _ROW_BYTES * len(lines) + cell_bytes * count
+    require_memory(f"{path}, with {len(lines):,} rows,", needed, _USE_A_PART)
+    shared: dict[str, str] = {}
+    rows = []
+    for n, line in lines:
+        cells = _split(line, delimiter)
+        share = shared.setdefault if len(shared) < _MOST_SHARED else shared.get
+        rows.append(Record(n, list(map(share, cells, cells))))
+    return rows
+
+
+def _drop_empty_columns(rows: list[Record]) -> None:
+    empty = set(range(max(len(row.cells) for row in rows)))
+    for row in rows:
+        empty -= {k for k, cell in enumerate(row.cells) if cell}
+        if not empty:
+            return
+    for row in rows:
+        row.cells[:] = [cell for k, cell in enumerate(row.cells) if k not in empty]
 
 
 def _rejoined(lines: list[str]) -> list[str]:
@@ -171,7 +233,8 @@ def _rejoined(lines: list[str]) -> list[str]:
     for k, line in enumerate(lines):
         if line.count('"') % 2 and _OPEN_CELL.search(line) and not _COMMENT.match(line):
             ends = (j for j in range(k + 1, min(k + 50, len(lines))) if lines[j].count('"') % 2)
-            if (end := next(ends, 0)) and _CLOSED_CELL.match(lines[end]):
+            end = next(ends, 0)
+            if end and _CLOSED_CELL.match(lines[end]):
                 lines[k : end + 1] = [" ".join(lines[k : end + 1])] + [""] * (end - k)
     return lines
 
@@ -189,39 +252,75 @@ def _delimiter(lines: list[str]) -> str:
     return delimiter
 
 
-def _tight(line: str) -> bool:
+def _may_be_name(line: str) -> bool:
     """Tell whether a comment mark may be the start of a name, as in `#cedar`."""
     return bool(re.match(r'[ \t"]*[#%/]+\w', line))
 
 
-def _judged(
+def _shape(cells: list[str]) -> tuple[bool, ...]:
+    """Tell which cells are numbers."""
+    return tuple(number(cell) is not None for cell in cells)
+
+
+def _unmarked(line: str, delimiter: str) -> list[str]:
+    """Split a line without its comment mark."""
+    return _split(_COMMENT_MARK.sub(r"\1", line), delimiter) or [""]
+
+
+def _marked_header(
+    path: str | PathLike[str],
     marked: list[tuple[int, str]],
     rows: list[Record],
     delimiter: str,
     is_header: Callable[[list[str]], object],
-) -> Iterator[tuple[str, Record]]:
-    """Find among lines with a comment mark each "row", "header", and row-like "comment"."""
+) -> Record | None:
+    """Return the last line above the rows if it starts like a comment, and is their header.
 
-    def shape(cells: list[str]) -> tuple[bool, ...]:
-        return tuple(number(cell) is not None for cell in cells)
+    The mark is part of the first heading in `% water`, and in a workbook's `# of rooms`.
+    """
+    above = [(n, line) for n, line in marked if rows and n < rows[0].line]
+    if not above or is_header(rows[0].cells):
+        return None
+    n, line = above[-1]
+    cells, unmarked = _split(line, delimiter), _unmarked(line, delimiter)
+    shapes = {_shape(row.cells) for row in rows[1:200]}
+    in_workbook = str(path).lower().endswith(".xlsx")
+    if len(unmarked) not in map(len, shapes):
+        return None
+    if _may_be_name(line) and any(cells[0] in row.cells for row in rows):
+        return None
+    mark_is_text = in_workbook or (delimiter != " " and re.match(r"%(?!%)", cells[0]))
+    if mark_is_text and not names_rows(unmarked[0]):
+        first = _shape(rows[0].cells)
+        lacks_header = first in shapes and (in_workbook or any(first))
+        are_names = all(cells) and not any(_shape(unmarked))
+        if is_header(cells) or (lacks_header and are_names and not is_header(unmarked)):
+            return Record(n, cells)
+    return Record(n, unmarked) if is_header(unmarked) else None
 
-    tight = {n: _split(line, delimiter) for n, line in marked if _tight(line)}
-    known = {cell for row in rows for cell in row.cells if cell} if marked else set()
-    later = Counter(cell for cells in tight.values() for cell in cells[1:] if cell)
+
+def _marked_rows(
+    marked: list[tuple[int, str]], rows: list[Record], delimiter: str
+) -> tuple[list[Record], list[Record]]:
+    """Among lines with a comment mark, find the rows, and the comments that look like rows."""
+    if not marked:
+        return [], []
+    candidates = {n: _split(line, delimiter) for n, line in marked if _may_be_name(line)}
+    known = {cell for row in rows for cell in row.cells if cell}
+    later = Counter(cell for cells in candidates.values() for cell in cells[1:] if cell)
     shared = known | {cell for cell in later if later[cell] > 1}
-    shared |= later.keys() & {cells[0] for cells in tight.values()}
-    shapes = {shape(cells) for cells in [row.cells for row in rows[1:200]] or tight.values()}
+    shared |= later.keys() & {cells[0] for cells in candidates.values()}
+    shapes = set(map(_shape, [row.cells for row in rows[1:200]] or candidates.values()))
     widths = set(map(len, shapes))
-    top = max((n for n, _ in marked if rows and n < rows[0].line), default=0)
+    data, comments = [], []
     for n, line in marked:
-        cells, bare = tight.get(n), _split(_COMMENT_MARK.sub(r"\1", line), delimiter) or [""]
-        fits = cells and shape(cells) in shapes and (any(shape(cells)) or shared & set(cells))
-        if cells and (cells[0] in known or (fits and bare[0] not in known)):
-            yield "row", Record(n, cells)
-        elif n == top and len(bare) in widths and is_header(bare) and not is_header(rows[0].cells):
-            yield "header", Record(n, bare)
-        elif len(bare) in widths and (shape(bare) in shapes or known.intersection(bare)):
-            yield "comment", Record(n, bare)
+        cells, unmarked = candidates.get(n), _unmarked(line, delimiter)
+        fits = cells and _shape(cells) in shapes and (any(_shape(cells)) or shared & set(cells))
+        if cells and (cells[0] in known or (fits and unmarked[0] not in known)):
+            data.append(Record(n, cells))
+        elif len(unmarked) in widths and (_shape(unmarked) in shapes or known & set(unmarked)):
+            comments.append(Record(n, unmarked))
+    return data, comments
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -229,6 +328,11 @@ def _split(line: str, delimiter: str) -> list[str]:
         line = line.replace("\t", " ").strip()
     cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     return [cell.strip() for cell in cells]
+
+
+def names_rows(heading: str) -> bool:
+    """Tell the heading of a column that numbers the rows, as pandas and R write it."""
+    return bool(re.fullmatch(r"|id|index|unnamed:[\d.]+|rownames?", fold(heading)))
 
 
 def number(text: str) -> float | None:
@@ -241,13 +345,17 @@ def number(text: str) -> float | None:
 
 def require_one_decimal_mark(path: str | PathLike[str], cells: Iterable[tuple[int, str]]) -> None:
     """Refuse numbers in which a comma or a point may just as well separate thousands."""
-    marked = [(line, text) for line, text in cells if "," in text or "." in text]
-    marked = [cell for cell in marked if number(cell[1]) is not None]
-    commas, points = ([cell for cell in marked if mark in cell[1]] for mark in ",.")
-    grouped = [cell for cell in commas if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell[1])]
-    if commas and (points or len(grouped) == len(commas)):
-        line, text = commas[0]
-        beside = f", beside {points[0][1]!r} in line {points[0][0]}" if points else ""
+    first_comma = first_point = None
+    all_grouped = True  # every comma may separate thousands
+    for line, text in cells:
+        if "," in text and number(text) is not None:
+            first_comma = first_comma or (line, text)
+            all_grouped = all_grouped and bool(re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text))
+        elif not first_point and "." in text and number(text) is not None:
+            first_point = line, text
+    if first_comma and (first_point or all_grouped):
+        line, text = first_comma
+        beside = f", beside {first_point[1]!r} in line {first_point[0]}" if first_point else ""
         raise InputError(
             f"{path}, line {line}: {text!r} is ambiguous{beside}. Use one decimal mark throughout, "
             "and no thousands separators."

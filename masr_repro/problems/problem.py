@@ -15,7 +15,7 @@ from .function import Function, UserFunction
 from .pareto_set import ParetoSet
 
 if TYPE_CHECKING:
-    from ..files.reading import DataSummary
+    from ..files.input_file import DataSummary
 
 _KINDS = ("real", "integer", "binary")
 #: The paper's population size and budget for its binary problems (section 4.5).

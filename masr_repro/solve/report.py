@@ -9,7 +9,7 @@ import numpy as np
 from ..core.arrays import Floats
 from ..core.names import printable
 from ..core.wording import name_list, wrapped
-from ..files.reading import DataSummary
+from ..files.input_file import DataSummary
 from ..problems.metrics.hypervolume import plain_hv, point_text
 from ..problems.metrics.metric import best_front, best_rows
 from ..problems.metrics.sets import SolutionSet, active

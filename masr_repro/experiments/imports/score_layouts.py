@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...core.errors import InputError, fold
-from ...files.headers import MISSING, names_rows
-from ...files.text import Record, number
+from ...files.tables import MISSING
+from ...files.text import Record, names_rows, number
 from ..store.rows import SCORES
 from .outside import Hints
 

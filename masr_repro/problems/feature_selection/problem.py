@@ -10,8 +10,8 @@ import numpy as np
 
 from ...core.arrays import Bools, Floats
 from ...core.errors import InputError, match_name, whole_number
+from ...files.input_file import Options
 from ...files.labelled import as_labelled
-from ...files.reading import Options
 from ...files.samples import Needs
 from ..problem import BinaryProblem
 from ..remembered import RememberedErrors

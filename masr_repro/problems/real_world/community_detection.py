@@ -9,9 +9,8 @@ from ...core.arrays import Bools, Floats, Ints
 from ...core.errors import InputError
 from ...core.jit import kernel
 from ...core.memory import require_memory
-from ...files.graph import Graph
-from ...files.graphs import as_graph
-from ...files.reading import Options
+from ...files.graphs import Graph, as_graph
+from ...files.input_file import Options
 from ..problem import BinaryProblem
 
 Ranks = NDArray[np.int32]

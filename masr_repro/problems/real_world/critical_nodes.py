@@ -7,7 +7,7 @@ import numpy as np
 from ...core.arrays import Bools, Floats, Ints
 from ...core.jit import kernel
 from ...files.graphs import as_graph
-from ...files.reading import Options
+from ...files.input_file import Options
 from ..problem import BinaryProblem
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
 from ...core.blas import one_thread
+from ...files.input_file import Options
 from ...files.labelled import as_labelled
-from ...files.reading import Options
 from ..problem import BinaryProblem
 from ..remembered import RememberedErrors
 from .linear_svm import fit, squared_lengths

@@ -1,4 +1,4 @@
-"""How a user's data file is to be read, and what was found in it."""
+"""A user's data file, the options that say how to read it, and a summary of what it holds."""
 
 import re
 import warnings
@@ -16,6 +16,8 @@ from .text import Record, read_lines
 
 Columns = str | int | Sequence[str | int]
 
+#: The options that each name one column.
+SINGLE_COLUMNS = ("label", "groups", "sample_weight")
 _OTHER_NAMES = {
     "edgelist": "edges",
     "adjlist": "adjacency",
@@ -38,8 +40,8 @@ class Options(TypedDict, total=False):
     format: str | None
     #: Whether the first row is a header.
     header: bool | None
-    #: The column of the labels.
-    label: str | int | None
+    #: The column of the labels, or a file of them.
+    label: str | int | PathLike[str] | None
     #: The two columns of an edge's ends, or those of the features.
     columns: Columns | None
     #: Columns to leave out.
@@ -75,7 +77,7 @@ class DataSummary:
 
     def __str__(self) -> str:
         kinds = "nodes", "edges", "samples", "features", "classes"
-        sizes = {kind: size for kind in kinds if (size := getattr(self, kind)) is not None}
+        sizes = {kind: getattr(self, kind) for kind in kinds if getattr(self, kind) is not None}
         counts = ", ".join(f"{n:,} {kind[:-1] if n == 1 else kind}" for kind, n in sizes.items())
         in_sheet = self.format == "csv" and self.path.lower().endswith(".xlsx")
         lines = [f"Read {self.path} as {'a table' if in_sheet else self.format}: {counts}."]
@@ -89,14 +91,16 @@ def shown(heading: str) -> str:
     return heading if heading.isdecimal() else f"{heading!r:.60}"
 
 
-def checked(options: Options, has_file: bool) -> dict[str, Any]:
+def given_options(options: Options, has_file: bool) -> dict[str, Any]:
     """Return the options that were given, and refuse those that mean nothing."""
-    if unknown := options.keys() - Options.__annotations__.keys():
+    unknown = options.keys() - Options.__annotations__.keys()
+    if unknown:
         raise TypeError(f"Unexpected keyword argument {min(unknown)!r}.")
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     if not given.get("drop_incomplete"):
         given.pop("drop_incomplete", None)
-    if not has_file and (unused := given.keys() - {"encoding"}):
+    unused = given.keys() - {"encoding"}
+    if unused and not has_file:
         raise InputError(f"`{min(unused)}` goes with a file, not with an array.")
     return given
 
@@ -105,7 +109,8 @@ class InputFile:
     """A file that is being read: its lines, the user's options, and the notes so far."""
 
     def __init__(self, path: str | PathLike[str], options: Options) -> None:
-        self.path, self.options = path, checked(options, has_file=True)
+        self.path = path
+        self.options = given_options(options, has_file=True)
         self.ending = Path(re.sub(r"\.(gz|bz2|xz)$", "", str(path).lower())).suffix
         self.notes: list[str] = []
 
@@ -119,8 +124,8 @@ class InputFile:
         name = self.options.get("format")
         return name and match_name("format", _OTHER_NAMES.get(fold(str(name)), str(name)), known)
 
-    def takes(self, *options: str) -> None:
-        """Say which of the given options mean nothing in this file's format."""
+    def warn_of_options_but(self, *options: str) -> None:
+        """Warn of each option that the user gave and that is not among this format's `options`."""
         for name in sorted(self.options.keys() - {"encoding", "sheet", "format", *options}):
             self.warn(f"--{name.replace('_', '-')} has no effect on a file of this format.")
 
@@ -137,25 +142,25 @@ class InputFile:
         self.notes.append(text)
         warnings.warn(f"{self.path}: {text}", ReadWarning, stacklevel=2)
 
-    def left_out(self, why: str, rows: Collection[Record]) -> None:
+    def note_left_out(self, why: str, rows: Collection[Record]) -> None:
         """Note some rows that hold no data, or that the user asked to be dropped."""
         if rows:
             self.notes.append(f"Left out {why}: {mention('line', (r.line for r in rows), 20)}.")
 
-    def wanted(self, option: str) -> list[str]:
+    def listed(self, option: str) -> list[str]:
         """Return the columns that an option lists, as the user spelled them."""
         given = self.options.get(option, [])
-        if isinstance(given, str) and option not in ("label", "groups"):
+        if isinstance(given, str) and option not in SINGLE_COLUMNS:
             return [name.strip() for name in given.split(",") if name.strip()]
-        return list(map(str, [given] if isinstance(given, str | int) else given))
+        return list(map(str, [given] if isinstance(given, str | int | PathLike) else given))
 
     def columns(self, option: str, header: Sequence[str] | None, width: int) -> list[int]:
         """Find an option's columns: by heading, else by number from 1 or by a range like 2-5."""
-        headings, found = list(header or []), list[int]()
-        whole = self.options.get(option)  # a heading may hold a comma
-        for name in (
-            [whole] if isinstance(whole, str) and whole in headings else self.wanted(option)
-        ):
+        headings = list(header or [])
+        found: list[int] = []
+        given = self.options.get(option)
+        is_heading = isinstance(given, str) and given in headings  # which may hold a comma
+        for name in [str(given)] if is_heading else self.listed(option):
             span = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", name)
             if name in headings:
                 found.append(headings.index(name))
@@ -163,9 +168,21 @@ class InputFile:
                 found += range(int(span[1]) - 1, int(span[2] or span[1]))
             elif span or not header:
                 raise self.error(
-                    f"has no column {name!r}. Give --{option} a number from 1 to {width}"
-                    + ("." if header else ": the file has no header.")
+                    f"has no column {name!r}. Give --{option.replace('_', '-')} a number "
+                    f"from 1 to {width}" + ("." if header else ": the file has no header.")
                 )
             else:
                 found.append(headings.index(match_name("column", name, headings)))
         return list(dict.fromkeys(found))
+
+    def kept_features(self, numbers: list[str]) -> list[int]:
+        """Return the features that the options leave, in a format that only `numbers` them."""
+        ignored = set(self.columns("ignore", numbers, len(numbers)))
+        chosen = self.columns("columns", numbers, len(numbers)) or range(len(numbers))
+        kept = [k for k in chosen if k not in ignored]
+        if not kept:
+            raise self.error("has no feature left.")
+        left_out = [numbers[k] for k in sorted(set(range(len(numbers))) - set(kept))]
+        if left_out:
+            self.notes.append(f"Left out as asked: {mention('feature', left_out)}.")
+        return kept
