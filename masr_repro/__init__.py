@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from .files.checkpoints import read_checkpoint as read_checkpoint
     from .paper.audit.auditing import audit_paper as audit_paper
     from .paper.table import table as table
+    from .problems.adapters import to_pymoo as to_pymoo
     from .problems.feature_selection.problem import FeatureSelection as FeatureSelection
     from .problems.metrics.distances import igd as igd
     from .problems.metrics.distances import igdx as igdx
@@ -43,7 +44,6 @@ if TYPE_CHECKING:
     from .problems.suites.mmf import MMF as MMF
     from .problems.suites.omni_test import OmniTest as OmniTest
     from .problems.suites.planted import Planted as Planted
-    from .problems.suites.pymoo import to_pymoo as to_pymoo
     from .problems.suites.smmop import SMMOP as SMMOP
     from .problems.suites.smop import SMOP as SMOP
     from .solve.ask_tell import Optimizer as Optimizer
@@ -98,7 +98,7 @@ _HOMES = {
     "read_checkpoint": "files.checkpoints",
     "read_platemo": "experiments.imports.platemo",
     "table": "paper.table",
-    "to_pymoo": "problems.suites.pymoo",
+    "to_pymoo": "problems.adapters",
 }
 __all__ = [*_HOMES, "operators"]
 

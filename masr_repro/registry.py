@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .core.population import Solutions
     from .problems.metrics.metric import Metric
     from .problems.problem import Problem
-    from .problems.suite import Suite
+    from .problems.suites import Suite
 
 ALGORITHMS = {
     "MASR-MMEA": "algorithms.masr.variants:MASRMMEA",

@@ -19,7 +19,7 @@ from masr_repro.experiments.runs.jobs import Experiment
 from masr_repro.experiments.store.rows import Row, Setup, digest, outside_metric
 from masr_repro.experiments.store.store import Store
 from masr_repro.files.user_code import user_object
-from masr_repro.problems.suite import Suite
+from masr_repro.problems.suites import Suite
 
 RELEASED = Path(__file__).parent / "stores" / "5bc21fa"
 MINE = """

@@ -24,7 +24,7 @@ from masr_repro.core.sorting import constrained_fronts, front_numbers, row_order
 from masr_repro.core.stream import Stream, draw_at
 from masr_repro.core.truncation import truncate
 from masr_repro.registry import ALGORITHMS, load_algorithm
-from masr_repro.solve.evaluation.setup import plain_scorer
+from masr_repro.solve.evaluator import plain_scorer
 
 coarse = arrays(
     np.float64,

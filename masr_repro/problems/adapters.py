@@ -1,15 +1,18 @@
-"""Problems of other libraries, recognised without importing those libraries."""
+"""pymoo's problems for our algorithms, and ours for pymoo's. pymoo is imported only on demand."""
 
 import sys
 import threading
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
 from .problem import Problem
+
+if TYPE_CHECKING:
+    from .suites.smmop import SMMOP
 
 _EQUALITY_TOLERANCE = 1e-4  # pymoo's own
 
@@ -81,3 +84,77 @@ class PymooProblem(Problem):
 def _has_own_pool(problem: Any) -> bool:
     """Tell whether pymoo spreads the problem's batches itself, which splitting would undo."""
     return type(problem.elementwise_runner).__name__ != "LoopedElementwiseEvaluation"
+
+
+def to_pymoo(problem: "SMMOP") -> Any:
+    """Return an SMMOP as a pymoo problem, for pymoo's algorithms.
+
+    Parameters
+    ----------
+    problem
+        An `SMMOP`.
+
+    Returns
+    -------
+    pymoo.core.problem.Problem
+        Its `pareto_front()` and `pareto_set()` give the true front and all the true Pareto sets.
+
+    Examples
+    --------
+    >>> from masr_repro import SMMOP
+    >>> to_pymoo(SMMOP(1, dim=30)).pareto_front(n_pareto_points=100).shape
+    (100, 2)
+    """
+    from .suites.smmop import SMMOP
+
+    if not isinstance(problem, SMMOP):
+        raise InputError(f"to_pymoo takes an SMMOP, not {problem!r:.60}.")
+    try:
+        return _pymoo_smmop()(problem)
+    except ImportError:
+        raise InputError(
+            "This needs pymoo. Install the `pymoo` extra: pip install '.[pymoo]'."
+        ) from None
+
+
+@cache
+def _pymoo_smmop() -> Any:
+    """Define the class that `to_pymoo` returns, which needs pymoo."""
+    from pymoo.core.problem import Problem as Base
+
+    class PymooSMMOP(Base):  # type: ignore[misc]
+        __qualname__ = "PymooSMMOP"  # under which pickle finds it, through `__getattr__`
+
+        def __init__(self, smmop: "SMMOP") -> None:
+            bounds = {"xl": smmop.lower.copy(), "xu": smmop.upper.copy()}
+            super().__init__(n_var=smmop.dim, n_obj=smmop.objectives, vtype=float, **bounds)
+            self.smmop = smmop
+
+        def name(self) -> str:
+            return self.smmop.name
+
+        def _evaluate(self, x: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+            out["F"] = self.smmop.evaluate(x)
+
+        def _calc_pareto_front(self, n_pareto_points: int | None = None, **_others: Any) -> Floats:
+            return _spread(self.smmop.optimum(), n_pareto_points)
+
+        def _calc_pareto_set(self, n_pareto_points: int | None = None, **_others: Any) -> Floats:
+            heads = _spread(self.smmop.positions(), n_pareto_points)
+            tails = self.smmop.blocks(self.smmop.target)
+            return np.hstack([np.tile(heads, (len(tails), 1)), tails.repeat(len(heads), axis=0)])
+
+    return PymooSMMOP
+
+
+def _spread(points: Floats, count: int | None) -> Floats:
+    """Return at most `count` of the points, evenly spaced in their order."""
+    if count is None or count >= len(points):
+        return points
+    return points[np.linspace(0, len(points) - 1, count).round().astype(int)]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "PymooSMMOP":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _pymoo_smmop()

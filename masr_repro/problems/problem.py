@@ -2,17 +2,18 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from hashlib import blake2b
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.arrays import Bools, Floats
+from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import InputError, match_name, whole_number
 from ..core.memory import require_memory
 from ..core.space import Space
 from .function import Function, UserFunction
-from .pareto_set import ParetoSet
 
 if TYPE_CHECKING:
     from ..files.input_file import DataSummary
@@ -20,6 +21,38 @@ if TYPE_CHECKING:
 _KINDS = ("real", "integer", "binary")
 #: The paper's population size and budget for its binary problems (section 4.5).
 BINARY_EFFORT = 100, 50_000
+_MOST_REMEMBERED = 200_000  # four times the paper's budget
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ParetoSet:
+    """Samples of one set. Only the variables that change along it are listed for each."""
+
+    #: The variables that change along the set, those that place a solution on the front first.
+    varying: Ints
+    #: How many of those place a solution on the front.
+    positions: int
+    #: Their values, one sample a row.
+    samples: Floats
+    #: One value for each of the D variables. Those of the varying ones are not used.
+    fixed: Floats
+    #: What counts as a distance of 1 in each of the D variables.
+    units: Floats
+    #: A solution nearer than this, its position aside, has found the set.
+    reach: float
+
+    @classmethod
+    def through(cls, samples: Floats, reach: float) -> "ParetoSet":
+        """Return a set along which every variable changes, from whole solutions on it."""
+        dim = samples.shape[1]
+        return cls(
+            varying=np.arange(dim),
+            positions=0,
+            samples=samples,
+            fixed=np.zeros(dim),
+            units=np.ones(dim),
+            reach=reach,
+        )
 
 
 class Problem(ABC):
@@ -277,6 +310,22 @@ class BinaryProblem(Problem):
 
     def _chosen(self, decs: ArrayLike) -> Bools:
         return self._matrix(decs) >= 0.5
+
+
+class RememberedErrors:
+    """The errors of subsets, since a search often returns to one. It is emptied when full."""
+
+    def __init__(self) -> None:
+        self._errors: dict[bytes, float] = {}
+
+    def of(self, subset: Bools, error: Callable[[Bools], float]) -> float:
+        """Return `error(subset)`, which is computed only if it is new."""
+        key = blake2b(np.packbits(subset).tobytes(), digest_size=16).digest()
+        if key not in self._errors:
+            if len(self._errors) >= _MOST_REMEMBERED:
+                self._errors.clear()
+            self._errors[key] = error(subset)
+        return self._errors[key]
 
 
 def _directions(maximize: object) -> bool | tuple[bool, ...]:

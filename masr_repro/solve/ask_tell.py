@@ -17,11 +17,10 @@ from ..core.algorithm import Algorithm
 from ..core.arrays import Floats
 from ..core.errors import InputError, whole_number
 from ..problems.problem import Problem
-from .driver import Driver, plan
-from .evaluation.cautions import warn_of_bounds, warn_of_start
-from .evaluation.evaluator import BatchEvaluator
-from .evaluation.guard import BatchPart, Piece
-from .evaluation.setup import evaluating, penalises
+from .driver import Driver
+from .evaluator import BatchEvaluator
+from .guard import BatchPart, Piece
+from .minimize import evaluating, penalises, plan, warn_of_bounds, warn_of_start
 from .result import Result
 
 

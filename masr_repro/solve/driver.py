@@ -2,11 +2,9 @@
 
 import time
 from collections.abc import Callable
-from os import PathLike
 
 import numpy as np
 
-from ..algorithms.masr.variants import MASRMMEASafe
 from ..core.algorithm import Algorithm
 from ..core.arrays import Floats
 from ..core.errors import FAILED, InputError, is_interrupt, whole_number
@@ -16,27 +14,9 @@ from ..core.population import Merged, Population, Solutions
 from ..core.run import Run
 from ..problems.metrics.sets import relative_progress
 from ..problems.problem import Problem
-from ..registry import load_algorithm
-from .evaluation.evaluator import BatchEvaluator
-from .evaluation.setup import plain_scorer, resuming
+from .evaluator import BatchEvaluator, plain_scorer
 from .result import Generation, Result, Stop
 from .start import StartedRun
-
-
-def plan(
-    problem: Problem,
-    algorithm: Algorithm | str | None,
-    pop_size: int | None,
-    max_evaluations: int | None,
-    seed: int,
-    start: object,
-    checkpoint: str | PathLike[str] | None,
-) -> tuple[Algorithm, Run]:
-    """Return the algorithm and the run that a user's arguments stand for."""
-    algorithm = load_algorithm(algorithm) if isinstance(algorithm, str) else algorithm
-    algorithm = resuming(MASRMMEASafe() if algorithm is None else algorithm, checkpoint)
-    run = prepare(problem, algorithm, pop_size, max_evaluations, seed)
-    return algorithm, run if start is None else StartedRun(run, problem, algorithm, start)
 
 
 def prepare(

@@ -1,19 +1,35 @@
 """`minimize`: one run of one algorithm on one problem."""
 
-from collections.abc import Callable
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from contextlib import ExitStack, closing, contextmanager
 from os import PathLike
+from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from ..algorithms.masr.variants import MASRMMEA, MASRMMEASafe
 from ..core.algorithm import Algorithm
-from ..core.errors import InputError
+from ..core.arrays import Floats
+from ..core.errors import InputError, match_name, whole_number
+from ..core.names import printable
+from ..core.run import Run
 from ..problems.adapters import as_problem
-from .driver import plan, search
-from .evaluation.cautions import warn_of_bounds, warn_of_start
-from .evaluation.setup import evaluating, penalises
+from ..problems.problem import Problem
+from ..registry import load_algorithm
+from .checkpoint import Checkpoint, identify, revision_to_resume
+from .driver import prepare, search
+from .evaluator import BatchEvaluator, Elsewhere, Scorer
+from .guard import Guard
+from .progress import Advance, progress_bar
 from .result import Generation, Result
+from .start import StartedRun
+from .workers import Spread
 
 
 def minimize(
@@ -82,3 +98,140 @@ def minimize(
     warn_of_start(algorithm, run)
     with evaluating(problem, algorithm, run, seed, checkpoint, penalise, workers, progress):
         return search(problem, algorithm, run, callback)
+
+
+_MOST_WORKERS = 60 if sys.platform == "win32" else 1024  # Windows cannot wait for more
+
+
+def plan(
+    problem: Problem,
+    algorithm: Algorithm | str | None,
+    pop_size: int | None,
+    max_evaluations: int | None,
+    seed: int,
+    start: object,
+    checkpoint: str | PathLike[str] | None,
+) -> tuple[Algorithm, Run]:
+    """Return the algorithm and the run that a user's arguments stand for."""
+    algorithm = load_algorithm(algorithm) if isinstance(algorithm, str) else algorithm
+    algorithm = resuming(MASRMMEASafe() if algorithm is None else algorithm, checkpoint)
+    run = prepare(problem, algorithm, pop_size, max_evaluations, seed)
+    return algorithm, run if start is None else StartedRun(run, problem, algorithm, start)
+
+
+def resuming(algorithm: Algorithm, checkpoint: str | os.PathLike[str] | None) -> Algorithm:
+    """Return the algorithm as it has to run for a checkpoint, which may be of an earlier one."""
+    if checkpoint is None or not isinstance(algorithm, Algorithm):
+        return algorithm
+    return algorithm.at_revision(revision_to_resume(algorithm, _path(checkpoint))) or algorithm
+
+
+def penalises(on_failure: str) -> bool:
+    """Read the option `on_failure`."""
+    spelt = str(on_failure).replace("penalize", "penalise")
+    return match_name("on_failure", spelt, ("raise", "penalise")) == "penalise"
+
+
+@contextmanager
+def evaluating(
+    problem: Problem,
+    algorithm: Algorithm,
+    run: Run,
+    seed: int,
+    checkpoint: str | os.PathLike[str] | None,
+    penalise: bool,
+    workers: int | Executor | None = None,
+    progress: bool = False,
+    user: Elsewhere | None = None,
+) -> Iterator[None]:
+    """Give the run the evaluation that these options ask for, and clear up afterwards.
+
+    A `user` gives the values in place of the problem's functions.
+    """
+    # Finding the row that raised would pay for the batch twice over.
+    guard = Guard(*problem.callables(), problem.row_by_row, penalise, blame=checkpoint is None)
+    with ExitStack() as stack:
+        spread, saved = user, None
+        if pool := _pool(workers):
+            spread = stack.enter_context(closing(Spread(guard, pool)))
+        if checkpoint is not None:
+            path = _path(checkpoint)
+            revision = revision_to_resume(algorithm, path)
+            identity = identify(problem, algorithm, revision, run, seed)
+            saved = Checkpoint(path, identity, penalise, None if user else guard)
+            stack.callback(saved.close)
+            if revision != algorithm.revision:
+                warnings.warn(
+                    f"{path} is of revision {revision} of {algorithm.name}, so this run goes on "
+                    f"with its settings. A new file gets revision {algorithm.revision}.",
+                    stacklevel=4,
+                )
+        advance_to: Advance | None = None
+        if progress:
+            title = printable(f"{algorithm.name} on {problem.name}")
+            total = max(run.max_evaluations, algorithm.start_cost(run.space, run.pop_size))
+            advance_to = stack.enter_context(progress_bar(title, total))
+        if spread or saved or penalise or not problem.is_trusted:
+            run.score = BatchEvaluator(problem, run.pop_size, guard, spread, saved, advance_to)
+        elif advance_to:
+            run.score = _reporting(run, advance_to)
+        yield
+
+
+def _reporting(run: Run, advance_to: Advance) -> Scorer:
+    score = run.score
+
+    def score_and_report(decs: Floats) -> tuple[Floats, Floats]:
+        values = score(decs)
+        advance_to(run.evaluations + len(decs))
+        return values
+
+    return score_and_report
+
+
+def _pool(workers: object) -> int | Executor | None:
+    """Return the executor or the number of processes; None if this process does the work."""
+    if workers is None or isinstance(workers, Executor):
+        return workers
+    if hasattr(workers, "get_executor"):
+        raise InputError("workers takes an executor, not a Dask client: pass its get_executor().")
+    count = whole_number("The number of workers", workers, 1, _MOST_WORKERS)
+    return count if count > 1 else None
+
+
+def _path(checkpoint: object) -> Path:
+    if not isinstance(checkpoint, str | os.PathLike) or not os.fspath(checkpoint):
+        raise InputError(f"The checkpoint must be a file's path, not {checkpoint!r:.60}.")
+    return Path(checkpoint).expanduser()
+
+
+def warn_of_bounds(problem: Problem, algorithm: Algorithm) -> None:
+    """Warn of bounds that the algorithm, or the notion of an unused variable, does not suit."""
+    unit = (problem.lower == 0).all() and (problem.upper == 1).all()
+    confines = isinstance(algorithm, MASRMMEA) and algorithm.confines_values
+    if confines and not unit and not problem.from_paper:
+        warnings.warn(
+            f"{algorithm.name} pushes real values into [0, 1], whatever the bounds. "
+            "Use Scout or MASR-MMEA-safe on this problem.",
+            stacklevel=3,
+        )
+    never_zero = np.flatnonzero((problem.lower > 0) | (problem.upper < 0))
+    if len(never_zero) and not problem.is_trusted:
+        warnings.warn(
+            f"The bounds of {len(never_zero)} of the variables exclude zero (the first is variable "
+            f"{never_zero[0]}). Such a variable is 'off' at its bound nearest to zero.",
+            stacklevel=3,
+        )
+
+
+def warn_of_start(algorithm: Algorithm, run: Run) -> None:
+    """Warn if a start that costs more than one population takes most of the budget."""
+    cost, budget = algorithm.start_cost(run.space, run.pop_size), run.max_evaluations
+    if cost > max(run.pop_size, budget / 2):
+        effect = "it will run no generation" if cost >= budget else "little is left for the search"
+        warnings.warn(
+            f"{algorithm.name} spends {cost:,} evaluations on its start at D = {run.space.dim:,}, "
+            f"and the budget is {budget:,}, so {effect}. Raise the budget or use another "
+            "algorithm.",
+            stacklevel=3,
+        )

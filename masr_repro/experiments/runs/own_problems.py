@@ -9,7 +9,7 @@ from ...core.errors import InputError
 from ...core.stream import Stream
 from ...files.user_code import modules_of
 from ...problems.problem import Problem
-from ...solve.evaluation.setup import plain_scorer
+from ...solve.evaluator import plain_scorer
 from ..instances import Instance
 from ..store.rows import digest
 from .fingerprints import fingerprint

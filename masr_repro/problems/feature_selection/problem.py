@@ -13,8 +13,7 @@ from ...core.errors import InputError, match_name, whole_number
 from ...files.input_file import Options
 from ...files.labelled import as_labelled
 from ...files.samples import Needs
-from ..problem import BinaryProblem
-from ..remembered import RememberedErrors
+from ..problem import BinaryProblem, RememberedErrors
 from .analysis import Analysis
 from .estimators import task_of
 from .findings import Findings, NoFindingWarning

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from ...core.arrays import Floats
 from ...core.jit import kernel
 from ...core.population import Solutions
-from ..pareto_set import ParetoSet
-from ..problem import Problem
+from ..problem import ParetoSet, Problem
 from .metric import Metric, as_points, best_front
 
 

@@ -9,8 +9,7 @@ from ...core.arrays import Bools, Floats, Ints
 from ...core.blas import one_thread
 from ...files.input_file import Options
 from ...files.labelled import as_labelled
-from ..problem import BinaryProblem
-from ..remembered import RememberedErrors
+from ..problem import BinaryProblem, RememberedErrors
 from .linear_svm import fit, squared_lengths
 
 

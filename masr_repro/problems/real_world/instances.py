@@ -7,7 +7,7 @@ from pathlib import Path
 from ...core.errors import match_name
 from ...files.datasets import data_file, stored_matrix
 from ..problem import BINARY_EFFORT, Problem
-from ..suite import Sizes, Suite
+from ..suites import Sizes, Suite
 from .community_detection import CommunityDetection
 from .critical_nodes import CriticalNodes
 from .instance_selection import InstanceSelection

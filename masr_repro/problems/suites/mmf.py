@@ -13,9 +13,8 @@ import numpy as np
 
 from ...core.arrays import Bools, Floats
 from ...core.errors import whole_number
-from ..pareto_set import ParetoSet
-from ..problem import Problem
-from ..suite import Suite
+from ..problem import ParetoSet, Problem
+from . import Suite
 from .lattices import REFERENCE_POINTS
 
 MMFS = tuple(f"MMF{number}" for number in range(1, 9))

@@ -8,9 +8,8 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import whole_number
-from ..pareto_set import ParetoSet
-from ..problem import Problem
-from ..suite import Suite
+from ..problem import ParetoSet, Problem
+from . import Suite
 from .lattices import REFERENCE_POINTS
 
 _USUAL_DIM, _MOST_DIM = 3, 6

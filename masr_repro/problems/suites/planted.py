@@ -16,9 +16,8 @@ from ...core.arrays import Floats, Ints
 from ...core.errors import InputError, match_name, whole_number
 from ...core.memory import require_memory
 from ...core.stream import Stream
-from ..pareto_set import ParetoSet
-from ..problem import Problem
-from ..suite import Suite
+from ..problem import ParetoSet, Problem
+from . import Suite
 from .lattices import grid_points, simplex_points
 
 _BOUND = 2.0  # of a real variable, in its own unit

@@ -16,9 +16,8 @@ from ...core.errors import InputError, whole_number
 from ...core.jit import inlined_kernel, kernel
 from ...core.memory import require_memory
 from ...core.sines import unsigned_sines
-from ..pareto_set import ParetoSet
-from ..problem import Problem
-from ..suite import Sizes, Suite
+from ..problem import ParetoSet, Problem
+from . import Sizes, Suite
 from .lattices import CONCAVE, CONVEX, LINEAR, REFERENCE_POINTS, grid_points, sample_front
 
 SMMOPS = tuple(f"SMMOP{number}" for number in range(1, 9))

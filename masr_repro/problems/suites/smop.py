@@ -13,9 +13,8 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, whole_number
 from ...core.jit import kernel
 from ...core.memory import require_memory
-from ..pareto_set import ParetoSet
-from ..problem import Problem
-from ..suite import Suite
+from ..problem import ParetoSet, Problem
+from . import Suite
 from .lattices import CONCAVE, CONVEX, LINEAR, REFERENCE_POINTS, grid_points, sample_front
 
 SMOPS = tuple(f"SMOP{number}" for number in range(1, 9))

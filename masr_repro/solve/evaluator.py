@@ -1,18 +1,20 @@
 """The way of a batch: recalled from the checkpoint, or else cut up, evaluated and stored."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Protocol
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
-from ...core.errors import FAILED, InputError
-from ...core.stream import Stream
-from ...problems.problem import Problem
-from ..progress import Advance
+from ..core.arrays import Floats, Ints
+from ..core.errors import FAILED, InputError
+from ..core.stream import Stream
+from ..problems.problem import Problem
 from .checkpoint import Checkpoint
 from .guard import BatchPart, Guard, Piece
+from .progress import Advance
+
+Scorer = Callable[[Floats], tuple[Floats, Floats]]
 
 _TRIES = 50  # random solutions to try, if no other has shown how many objectives there are
 
@@ -149,3 +151,10 @@ class BatchEvaluator:
             f"The whole first batch failed, and so did {_TRIES} random solutions. "
             f"{self._first_cause}"
         )
+
+
+def plain_scorer(problem: Problem, pop_size: int = 0) -> Scorer:
+    """Return how a run with no options gets its values. Our own problems pay for no check."""
+    if problem.is_trusted:
+        return lambda decs: (problem.evaluate(decs), np.empty((len(decs), 0)))
+    return BatchEvaluator(problem, pop_size, Guard(*problem.callables(), problem.row_by_row))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Bools, Floats, Ints
-from ...core.errors import InputError, is_interrupt
-from ...problems.function import ONE_SOLUTION, Function, as_numbers, describe
+from ..core.arrays import Bools, Floats, Ints
+from ..core.errors import InputError, is_interrupt
+from ..problems.function import ONE_SOLUTION, Function, as_numbers, describe
 
 _FEW_OBJECTIVES = 10
 

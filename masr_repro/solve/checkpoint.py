@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core.algorithm import Algorithm
-from ...core.arrays import Floats
-from ...core.errors import InputError
-from ...core.run import Run
-from ...files.checkpoints import BatchRecord, digest, packed
-from ...files.journal import Journal, stored_settings
-from ...problems.problem import Problem
+from ..core.algorithm import Algorithm
+from ..core.arrays import Floats
+from ..core.errors import InputError
+from ..core.run import Run
+from ..files.checkpoints import BatchRecord, digest, packed
+from ..files.journal import Journal, stored_settings
+from ..problems.problem import Problem
 from .guard import BatchPart, Guard, Piece
 
 _TOLERANCE = 1e-5  # single precision's rounding, which may depend on the size of the batch
