@@ -6,19 +6,20 @@ of our work the other's children still show: the parents, the masks, and then th
 """
 
 import dataclasses
-from contextlib import closing
-from functools import cache
+from contextlib import ExitStack, closing, contextmanager
+from functools import cache, partial
 from typing import Literal, NamedTuple, get_args, get_origin, get_type_hints
+from unittest import mock
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import masr_repro as mr
-from masr_repro.algorithms.masr.readings import Readings
+from masr_repro.algorithms.masr import algorithm1_framework, algorithm4_mlp, steps
 from masr_repro.algorithms.masr.variants import REVISIONS
 from masr_repro.core.bits import unpack
 from masr_repro.core.variation import computed
-from masr_repro.paper.campaign.readings import OPEN_POINTS
+from masr_repro.paper.readings.choices import OPEN_POINTS
 from masr_repro.solve.driver import prepare, search
 
 from . import replay
@@ -88,37 +89,57 @@ class Record:
         }
 
 
-class _Noting(Readings):
-    """Ours, with `made` holding the steps of the latest batch. One decision may be overruled."""
+@contextmanager
+def wrapping(module, **wrappers):
+    """Pass the calls of some of a module's functions through wrappers, which get the function."""
+    with ExitStack() as stack:
+        for name, wrapper in wrappers.items():
+            wrapped = partial(wrapper, getattr(module, name))
+            stack.enter_context(mock.patch.object(module, name, wrapped))
+        yield
 
-    stages_meet = None  # another λ
-    other_rounding_at = None  # the evaluations at which Algorithm 2 decides the other way
-    first_stage = True
 
-    def threshold(self, m):
-        return super().threshold(m) if self.stages_meet is None else self.stages_meet
+@dataclasses.dataclass
+class _Notes:
+    """What our steps `made` for the latest batch. One decision may be overruled."""
 
-    def nd(self, groups, group):
-        nd = super().nd(groups, group)
-        if self.run.evaluations == self.other_rounding_at:
-            return 1.0 if nd < 0.6 else 0.59
-        return nd
+    #: Another λ.
+    stages_meet: float | None = None
+    #: The evaluations at which Algorithm 2 decides the other way.
+    other_rounding_at: int | None = None
+    first_stage: bool = True
+    made: dict = dataclasses.field(default_factory=dict)
 
-    def dual_operator(self, groups, group, pool):
-        self.made["parents"] = unpack(group.members.masks[pool], self.space.dim)
-        return super().dual_operator(groups, group, pool)
+    @contextmanager
+    def taken(self):
+        with (
+            wrapping(algorithm1_framework, threshold=self.threshold, dual_operator=self.breed),
+            wrapping(steps, fuzzify=self.fuzzify, pair_by_affinity=self.pair),
+            wrapping(algorithm4_mlp, uses_gdv=self.uses_gdv),
+        ):
+            yield
 
-    def fuzzify(self, *arguments):
+    def threshold(self, ours, *arguments):
+        return ours(*arguments) if self.stages_meet is None else self.stages_meet
+
+    def breed(self, ours, run, group, pool, nd, *arguments):
+        self.made["parents"] = unpack(group.members.masks[pool], run.space.dim)
+        if run.evaluations == self.other_rounding_at:
+            nd = 1.0 if nd < 0.6 else 0.59
+        return ours(run, group, pool, nd, *arguments)
+
+    def fuzzify(self, ours, *arguments):
         self.made["rounded"] = True
-        return super().fuzzify(*arguments)
+        return ours(*arguments)
 
-    def pair_by_affinity(self, reals, masks):
-        self.made |= {"reals": computed(reals).copy(), "masks": unpack(masks, self.space.dim)}
-        return super().pair_by_affinity(reals, masks)
+    def pair(self, ours, run, reals, masks, reading):
+        self.made |= {"reals": computed(reals).copy(), "masks": unpack(masks, run.space.dim)}
+        return ours(run, reals, masks, reading)
 
-    def uses_gdv(self):
-        self.first_stage, self.made["stage two"] = False, True
-        return super().uses_gdv()
+    def uses_gdv(self, ours, *arguments):
+        self.first_stage = False
+        self.made["stage two"] = True
+        return ours(*arguments)
 
 
 class _Departed(Exception):
@@ -126,11 +147,10 @@ class _Departed(Exception):
 
 
 def _follow(record, ours, **overruled):
-    """Return the first departure by the evaluated solutions alone, or None; and our search."""
+    """Return the first departure by the evaluated solutions alone, or None; and our notes."""
     run = prepare(record.problem, ours, *record.sizes)
     replay.follow(run, record.evaluated)
-    noting, follow = _Noting(run, ours), run.evaluate_sparse
-    vars(noting).update(overruled, made={})
+    noting, follow = _Notes(**overruled), run.evaluate_sparse
 
     def evaluate(reals, masks):
         start = run.evaluations
@@ -143,7 +163,7 @@ def _follow(record, ours, **overruled):
         return batch
 
     run.evaluate_sparse = evaluate
-    with closing(noting.framework()) as generations:
+    with noting.taken(), closing(ours.search(run)) as generations:
         for number, (evaluations, objs) in enumerate(record.generations):
             try:
                 kept = next(generations).objs

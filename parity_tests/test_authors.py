@@ -7,11 +7,15 @@ import numpy as np
 import pytest
 
 import masr_repro as mr
-from masr_repro.algorithms.masr.readings import Readings
+from masr_repro.algorithms.masr import algorithm1_framework as algorithm1
+from masr_repro.algorithms.masr import algorithm3_affinity as algorithm3
+from masr_repro.algorithms.masr import algorithm4_mlp as algorithm4
+from masr_repro.algorithms.masr import algorithm5_redistribution as algorithm5
+from masr_repro.algorithms.masr import steps
 from masr_repro.core.variation import computed
 
 from . import authors, interpreters
-from .departures import Record, first_departure
+from .departures import Record, first_departure, wrapping
 from .test_sources import run_pytest
 
 TWIN = interpreters.REFERENCE / "matlab" / "MASR-MMEA"
@@ -85,42 +89,47 @@ def test_a_fault_in_the_twin_is_traced_to_its_algorithm(live, tmp_path, number, 
 # With our Python in their place, which needs no interpreter.
 
 
-def with_fault(step, fault):
-    """Return MASR-MMEA with `fault` applied to what one step returns."""
+def with_fault(module, function, fault):
+    """Return MASR-MMEA with `fault` applied to what one of a module's functions returns."""
 
-    def faulty(self, *arguments):
-        return fault(getattr(Readings, step)(self, *arguments))
+    def faulty(ours, *arguments):
+        return fault(ours(*arguments))
 
     class Faulty(mr.MASRMMEA):
         def search(self, run):
-            return type("Search", (Readings,), {step: faulty})(run, self).framework()
+            generations = super().search(run)
+            while True:
+                with wrapping(module, **{function: faulty}):
+                    population = next(generations)
+                yield population
 
     return Faulty()
 
 
-def squared_reals(offspring):
-    return computed(offspring[0]) ** 2 / 2, offspring[1]
+def squared_reals(bred):
+    reals, *rest = bred
+    return computed(reals) ** 2 / 2, *rest
 
 
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize(
-    ("number", "step", "fault"),
+    ("number", "module", "function", "fault"),
     [
-        (1, "threshold", lambda share: share - 0.2),
-        (1, "threshold", lambda share: share + 0.2),
-        (2, "dual_operator", squared_reals),
-        (2, "nd", lambda nd: 1.0),
-        (3, "partners", lambda rows: np.roll(rows, 1)),
-        (3, "normalised", lambda reals: 0.9 * reals),
-        (4, "gdv", lambda gdv: gdv + 1e-4),
-        (4, "uses_gdv", lambda uses: not uses),
-        (5, "redistribute", lambda masks: masks | np.uint64(2)),
-        (5, "score", lambda score: -score),
-        (6, "fuzzify", lambda reals: np.round(reals)),
+        (1, algorithm1, "threshold", lambda share: share - 0.2),
+        (1, algorithm1, "threshold", lambda share: share + 0.2),
+        (2, algorithm1, "dual_operator", squared_reals),
+        (2, algorithm1, "non_dominance", lambda nd: 1.0),
+        (3, algorithm3, "partners", lambda rows: np.roll(rows, 1)),
+        (3, algorithm3, "normalised", lambda reals: 0.9 * reals),
+        (4, algorithm4, "train_mlp", lambda gdv: gdv + 1e-4),
+        (4, algorithm4, "uses_gdv", lambda uses: not uses),
+        (5, steps, "redistribute", lambda masks: masks | np.uint64(2)),
+        (5, algorithm5, "score", lambda score: -score),
+        (6, steps, "fuzzify", lambda made: (np.round(made[0]), made[1])),
     ],
 )
-def test_a_fault_in_our_python_is_traced_to_its_algorithm(number, step, fault, seed):
-    assert departure_of(with_fault(step, fault), seed).algorithm == number
+def test_a_fault_in_our_python_is_traced_to_its_algorithm(number, module, function, fault, seed):
+    assert departure_of(with_fault(module, function, fault), seed).algorithm == number
 
 
 def test_another_reading_is_recognised():

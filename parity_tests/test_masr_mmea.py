@@ -3,10 +3,16 @@
 import numpy as np
 
 from masr_repro.algorithms.masr import network
-from masr_repro.algorithms.masr.algorithm4_mlp import training_pairs
-from masr_repro.algorithms.masr.readings import Readings
+from masr_repro.algorithms.masr.algorithm1_framework import non_dominance
+from masr_repro.algorithms.masr.algorithm2_dual_operator import dual_operator
+from masr_repro.algorithms.masr.algorithm3_affinity import pair_by_affinity
+from masr_repro.algorithms.masr.algorithm4_mlp import gdv_operator, training_pairs
+from masr_repro.algorithms.masr.algorithm5_redistribution import redistribute
+from masr_repro.algorithms.masr.algorithm6_fuzzy import fuzzify
+from masr_repro.algorithms.operators.sparse_steps import survive_by
+from masr_repro.algorithms.operators.steps import packed_steps
 from masr_repro.algorithms.operators.subpopulations import Subpopulation
-from masr_repro.core.bits import pack, unpack, usage
+from masr_repro.core.bits import pack, unpack
 from masr_repro.core.variation import computed
 from masr_repro.registry import load_algorithm
 
@@ -31,10 +37,6 @@ def algorithm_of(case):
     )
 
 
-def search_of(case):
-    return Readings(s.run_of(case), algorithm_of(case))
-
-
 def group_of(case):
     return Subpopulation(s.ranked_of(case), case.guide)
 
@@ -53,12 +55,15 @@ def group_of(case):
     for first, spent in [(5, 100), (11, 603), (12, 300), (5, 800)]
 )
 def test_algorithm2(oracle, case):
-    expected, search, group = oracle(case), search_of(case), group_of(case)
-    reals, masks = search.dual_operator([group], group, case.pool - 1)
+    expected, run, group, reading = oracle(case), s.run_of(case), group_of(case), algorithm_of(case)
+    nd = non_dominance(run, [group], group, reading)
+    reals, masks, acc = dual_operator(
+        run, group, case.pool - 1, nd, case.acc, packed_steps(reading)
+    )
     s.close(computed(reals), expected["reals"])
     s.same(unpack(masks, case.D), expected["masks"])
-    s.close(search.acc, expected["acc"])
-    s.same_draws(search.stream, expected)
+    s.close(acc, expected["acc"])
+    s.same_draws(run.stream, expected)
 
 
 def affinity(size, dim, variant):
@@ -72,11 +77,11 @@ def affinity(size, dim, variant):
 
 @cases(affinity(*sizes) for sizes in [(13, 41, 0), (37, 11, 0), (13, 41, 4), (1, 9, 0), (2, 9, 0)])
 def test_algorithm3(oracle, case):
-    search = search_of(case)
-    reals, masks = search.pair_by_affinity(case.reals, pack(case.masks))
+    run = s.run_of(case)
+    reals, masks = pair_by_affinity(run, case.reals, pack(case.masks), algorithm_of(case))
     s.close(reals, oracle(case)["reals"])
     s.same(unpack(masks, case.D), oracle(case)["masks"])
-    s.same_draws(search.stream, oracle(case))
+    s.same_draws(run.stream, oracle(case))
 
 
 @cases(
@@ -92,12 +97,13 @@ def test_algorithm3(oracle, case):
     for size, variant, levels in [(23, 0, 0), (18, 4, 3), (1, 0, 0)]
 )
 def test_algorithm4(oracle, case):
-    expected, search, space = oracle(case), search_of(case), s.problem_of(case).space
-    reals, masks = search.gdv_operator(group_of(case), case.pool - 1)
+    expected, run, reading = oracle(case), s.run_of(case), algorithm_of(case)
+    reals, masks, _ = gdv_operator(run, group_of(case), case.pool - 1, packed_steps(reading))
     s.close(computed(reals), expected["reals"])
     s.same(unpack(masks, case.D), expected["masks"])
-    s.same_draws(search.stream, expected)
-    if search.settings.name == "MASR-MMEA":
+    s.same_draws(run.stream, expected)
+    if reading.name == "MASR-MMEA":
+        space = run.space
         seen = (case.reals * case.masks - space.lower) / (space.upper - space.lower)
         inputs, targets = (seen[rows] for rows in training_pairs(s.ranked_of(case)))
         start, rate = network.random_network(case.stream(), case.D), 0.5 * len(inputs)
@@ -122,11 +128,10 @@ def test_algorithm4(oracle, case):
     for variant in (0, 4)
 )
 def test_algorithm5(oracle, case):
-    search, holders = search_of(case), usage(pack(case.masks), case.D)
-    sparsity = holders.sum() / len(case.masks)
-    masks = search.redistribute(group_of(case), case.pool - 1, holders, sparsity)
+    run = s.run_of(case)
+    masks = redistribute(run, pack(case.masks), case.guide, case.pool - 1, algorithm_of(case))
     s.same(unpack(masks, case.D), oracle(case)["masks"])
-    s.same_draws(search.stream, oracle(case))
+    s.same_draws(run.stream, oracle(case))
 
 
 @cases(
@@ -153,10 +158,10 @@ def test_algorithm5(oracle, case):
     for variant in (0, 4)
 )
 def test_algorithm6(oracle, case):
-    search, sparsity = search_of(case), case.masks.sum() / len(case.masks)
-    search.acc = case.acc
-    s.close(search.fuzzify(case.reals, sparsity, case.nd), oracle(case)["reals"])
-    s.close(search.acc, oracle(case)["acc"])
+    run, sparsity = s.run_of(case), case.masks.sum() / len(case.masks)
+    reals, acc = fuzzify(run, case.reals, sparsity, case.nd, case.acc, algorithm_of(case))
+    s.close(reals, oracle(case)["reals"])
+    s.close(acc, oracle(case)["acc"])
 
 
 def selection(places, levels, penalised, variant=0):
@@ -179,7 +184,8 @@ def selection(places, levels, penalised, variant=0):
 )
 def test_sparse_selection(oracle, case):
     avoid = pack(case.masks[0]) if "overlap" in case.inputs else None
-    kept = search_of(case).survive_sparsely([s.batch_of(case)], case.places, avoid)
+    select = packed_steps(algorithm_of(case)).select_sparsely
+    kept = survive_by(select, s.run_of(case), [s.batch_of(case)], case.places, avoid)
     s.same_survivors(kept, oracle(case))
 
 

@@ -5,16 +5,20 @@ import pytest
 
 import masr_repro as mr
 from masr_repro.algorithms.masr import network as mlp
-from masr_repro.algorithms.masr.algorithm1_framework import Framework
-from masr_repro.algorithms.masr.algorithm6_fuzzy import substage
+from masr_repro.algorithms.masr.algorithm1_framework import non_dominance, threshold
+from masr_repro.algorithms.masr.algorithm3_affinity import pair_by_affinity
+from masr_repro.algorithms.masr.algorithm4_mlp import train_mlp
+from masr_repro.algorithms.masr.algorithm6_fuzzy import acceleration, substage
 from masr_repro.algorithms.masr.kernels import cut, mutate_within
 from masr_repro.algorithms.masr.mahalanobis import affinity_costs
-from masr_repro.algorithms.masr.readings import Readings
+from masr_repro.algorithms.masr.sparse_selection import sparse_selection
 from masr_repro.algorithms.masr.variants import REVISIONS
+from masr_repro.algorithms.operators.steps import built_in_steps
+from masr_repro.algorithms.operators.subpopulations import Subpopulation
 from masr_repro.core.bits import pack, unpack
 from masr_repro.core.population import Batch, Ranked
 from masr_repro.core.stream import Stream
-from masr_repro.paper.campaign.readings import OPEN_POINTS, drawn_readings
+from masr_repro.paper.readings.choices import OPEN_POINTS, SLIPS
 from masr_repro.solve.driver import prepare
 
 
@@ -57,23 +61,42 @@ def test_affinity_is_the_mahalanobis_distance(size, dim):
     assert np.ptp(excess, axis=1).max() < 1e-8
 
 
-def search(steps=Readings, **settings):
-    algorithm = mr.MASRMMEA(**settings)
-    return steps(prepare(mr.SMMOP(1, dim=12), algorithm, 24, 2000, 1), algorithm)
+def small_run():
+    return prepare(mr.SMMOP(1, dim=12), mr.MASRMMEA(), 24, 2000, 1)
 
 
-def test_the_six_algorithms_alone_are_the_default_reading():
-    def population(steps):
-        each = search(steps)
-        return next(solutions.decs for solutions in each.framework() if each.iter >= 1)
+@pytest.mark.parametrize("name", built_in_steps(mr.MASRMMEA))
+def test_a_step_that_is_replaced_by_itself_is_called_and_gives_the_same_run(name):
+    calls = []
 
-    assert np.array_equal(population(Framework), population(Readings))
+    def same(self, *arguments):
+        calls.append(name)
+        return getattr(mr.MASRMMEA, name)(self, *arguments)
+
+    def population(algorithm):
+        return mr.minimize(mr.SMMOP(1, dim=20), algorithm, pop_size=24, max_evaluations=900).decs
+
+    replaced = type("Replaced", (mr.MASRMMEA,), {name: same})
+    assert np.array_equal(population(replaced()), population(mr.MASRMMEA()))
+    assert calls
+
+
+@pytest.mark.parametrize(
+    ("share_of", "nd"), [("subpopulation", 2 / 4), ("population", 4 / 8), ("pop_size", 2 / 24)]
+)
+def test_each_reading_of_nd(share_of, nd):
+    def group(objs, fronts):
+        return Subpopulation(Ranked(None, None, np.array(objs, float), None, fronts, None), None)
+
+    mine = group([[0, 4], [1, 3], [1, 5], [2, 6]], np.array([1, 1, 2, 3]))
+    other = group([[3, 1], [4, 0], [5, 5], [6, 6]], np.array([1, 1, 2, 3]))
+    assert non_dominance(small_run(), [mine, other], mine, mr.MASRMMEA(share_of=share_of)) == nd
 
 
 def test_equation_11_compares_sparsity_and_moves_the_given_acc():
-    fuzzy = search(acc=0.7, alpha=5)
-    fuzzy.acc = 0.0
-    assert [fuzzy.acceleration(sparsity, 0.1) for sparsity in (10, 4)] == pytest.approx([0.6, 0.8])
+    reading = mr.MASRMMEA(acc=0.7, alpha=5, acc_falls="above", acc_from="start")
+    moved = [acceleration(0.0, sparsity, 0.1, reading) for sparsity in (10, 4)]
+    assert moved == pytest.approx([0.6, 0.8])
 
 
 def test_an_adaptive_mask_of_3_gives_4_groups():
@@ -96,12 +119,12 @@ def test_within_its_group_the_highest_score_goes_off_and_the_lowest_on():
 
 def test_the_default_training_brings_the_gdv_nearer_to_the_solutions():
     def error(**settings):
-        mlp, ranked = search(**settings), np.arange(40)
+        run, ranked = small_run(), np.arange(40)
         reals, masks = np.ones((40, 12)), np.tile(np.arange(12) < 3, (40, 1))
-        objs = mlp.stream.rand(40, 2)
+        objs = run.stream.rand(40, 2)
         members = Ranked(reals, pack(masks), objs, objs[:, :0], ranked, np.zeros(40))
-        low, width = mlp.scale()
-        return ((mlp.gdv(members, ranked) - (masks - low) / width) ** 2).mean()
+        gdv = train_mlp(run, members, ranked, mr.MASRMMEA(scaled_network=True, **settings))
+        return ((gdv - (masks - run.space.lower) / (run.space.upper - run.space.lower)) ** 2).mean()
 
     assert error() < error(epochs=0)
 
@@ -113,28 +136,21 @@ def test_an_earlier_revision_keeps_the_settings_that_were_given():
 
 
 def test_equations_3_and_10():
-    assert search().threshold(2) == pytest.approx(0.7)
-    assert search(threshold="power").threshold(2) == pytest.approx(0.8 + 0.2 / 9)
+    assert threshold(2, mr.MASRMMEA(threshold="linear")) == pytest.approx(0.7)
+    assert threshold(2, mr.MASRMMEA(threshold="power")) == pytest.approx(0.8 + 0.2 / 9)
     assert [substage(spent, 2, 0.4) for spent in (0.5, 0.7, 0.81)] == [1, 2, 3]
 
 
+REVISION_4 = vars(mr.MASRMMEA().at_revision(4))
 GIVEN = {"rate": (0.7,), "acc": (0.7, 0.8), "period": (100,)}
-OTHERS = {
-    "pairing": ("random", "none"),
-    "write_back": (False,),
-    "gdv_steers": ("values", "guide", "masks"),
-    "crossover": ("union",),
-    "mask_index": ("top", "split", "all"),
-    "compare_with": ("avgs",),
+OTHERS = {"write_back": (False,), "compare_with": ("avgs",)}
+VALUES = {
+    (name, value)
+    for values in (OPEN_POINTS, SLIPS, OTHERS, GIVEN, {k: [v] for k, v in REVISIONS[3].items()})
+    for name in values.keys() - {"binary_mutation"}
+    for value in values[name]
 }
-CHANGES = [
-    {name: value}
-    for name, values in (
-        {name: (value,) for name, value in REVISIONS[3].items()} | OPEN_POINTS | OTHERS | GIVEN
-    ).items()
-    for value in values
-    if value != getattr(mr.MASRMMEA, name)
-]
+CHANGES = [{name: value} for name, value in sorted(VALUES) if value != REVISION_4[name]]
 
 
 @pytest.mark.parametrize("change", CHANGES, ids=str)
@@ -143,16 +159,10 @@ def test_every_reading_and_parameter_changes_a_run(change):
 
     def differs(seed):
         problem, sizes = mr.SMMOP(3, dim=20), {"pop_size": 60, "max_evaluations": 4000}
-        both = mr.MASRMMEA(**late), mr.MASRMMEA(**late, **change)
+        both = (mr.MASRMMEA(**each).at_revision(4) for each in (late, late | change))
         return not np.array_equal(*(mr.minimize(problem, a, seed=seed, **sizes).decs for a in both))
 
     assert any(differs(seed) for seed in range(1, 9))
-
-
-def test_the_drawn_readings_differ_and_cover_every_value():
-    readings = drawn_readings()
-    assert len({tuple(each.values()) for each in readings}) >= 60
-    assert all({r[name] for r in readings} == set(OPEN_POINTS[name]) for name in OPEN_POINTS)
 
 
 @pytest.fixture
@@ -167,16 +177,16 @@ def small():
 
 @pytest.mark.parametrize(("excess", "lost"), [("whole", 0.32), ("any", 0.31)])
 def test_the_sparse_selection_drops_what_is_crowded_and_dense(small, excess, lost):
-    run, batch = small
-    kept = Readings(run, mr.MASRMMEA(excess=excess)).survive_sparsely([batch], 7, None)
-    assert set(batch.objs[:, 0]) - set(kept.objs[:, 0]) == {lost}
+    _, batch = small
+    kept = sparse_selection(batch.objs, batch.cons, batch.masks, 7, mr.MASRMMEA(excess=excess))
+    assert np.delete(batch.objs[:, 0], kept.rows).tolist() == [lost]
 
 
 @pytest.mark.parametrize("write_back", [True, False])
 def test_pairing_uses_each_vector_once_and_may_write_it_back_normalised(small, write_back):
     run, batch = small
     settings = mr.MASRMMEA(write_back=write_back)
-    reals, masks = Readings(run, settings).pair_by_affinity(batch.reals, batch.masks)
+    reals, masks = pair_by_affinity(run, batch.reals, batch.masks, settings)
     low, span = batch.reals.min(axis=1)[:, None], np.ptp(batch.reals, axis=1)[:, None]
     wanted = (batch.reals - low) / span if write_back else batch.reals
     assert sorted(reals.tolist()) == sorted(wanted.tolist())

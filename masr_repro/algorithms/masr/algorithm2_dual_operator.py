@@ -1,39 +1,35 @@
 """Algorithm 2: the dual-strategy operator, one for masks and one for real vectors (section 3.2)."""
 
-import numpy as np
-
-from ...core.arrays import Ints
-from ...core.bits import usage
-from ...core.variation import computed
-from ..operators.sparse_steps import breed_reals
-from ..operators.subpopulations import Subpopulation, guided_masks
-from .algorithm5_redistribution import Redistribution
-from .algorithm6_fuzzy import Fuzzy
-from .search import Children
+from ...core.arrays import Floats, Ints, Words
+from ...core.run import Run
+from ..operators.steps import Reals
+from ..operators.subpopulations import Subpopulation
+from .algorithm5_redistribution import mean_sparsity
+from .steps import Steps
 
 
-class DualOperator(Redistribution, Fuzzy):
-    """The operator of stage one."""
+def dual_operator(
+    run: Run, group: Subpopulation, pool: Ints, nd: float, acc: float, reading: Steps
+) -> tuple[Reals, Words, float]:
+    """Return OffDec, OffMask and the new Acc, for the mating pool of one subpopulation."""
+    parents, gv = group.members, group.guide
+    off_mask = reading.redistribute(run, parents, pool, gv)  # Algorithm 5
+    off_dec = reading.vary_reals(run, parents, pool)
+    if run.progress < reading.rate and nd < 0.6 and not run.space.all_binary:
+        sparsity = mean_sparsity(parents.masks)
+        off_dec, acc = reading.fuzzify(run, off_dec, sparsity, nd, acc)  # Algorithm 6
+    return off_dec, off_mask, acc
 
-    def dual_operator(
-        self, groups: list[Subpopulation], group: Subpopulation, pool: Ints
-    ) -> Children:
-        """Breed the mating pool of one of the subpopulations."""
-        n, holders = group.members.size, usage(group.members.masks, self.space.dim)
-        sparsity = int(holders.sum()) / n  # Equation 4
-        off_mask = self.redistribute(group, pool, holders, sparsity)  # Algorithm 5
-        off_dec = breed_reals(self.run, group.members.reals, pool)
-        if self.space.all_binary:
-            return off_dec, off_mask
-        if self.iter < self.settings.rate and (nd := self.nd(groups, group)) < 0.6:
-            off_dec = self.fuzzify(computed(off_dec), sparsity, nd)  # Algorithm 6
-        return off_dec, off_mask
 
-    def nd(self, groups: list[Subpopulation], group: Subpopulation) -> float:
-        """Return ND, the share of the subpopulation that is non-dominated."""
-        return int(np.count_nonzero(group.members.fronts == 1)) / group.members.size
+def mp_mmea_operator(
+    run: Run, group: Subpopulation, pool: Ints, reading: Steps
+) -> tuple[Reals, Words]:
+    """Return OffDec and OffMask as MP-MMEA does, but with the real value 1 for binary variables."""
+    off_mask = mp_mmea_masks(run, group, pool, group.guide, reading)
+    return reading.vary_reals(run, group.members, pool), off_mask
 
-    def mp_mmea_operator(self, group: Subpopulation, pool: Ints) -> Children:
-        """Breed as MP-MMEA does, but with the real value 1 for binary variables."""
-        off_mask = guided_masks(self.run, group, pool)
-        return breed_reals(self.run, group.members.reals, pool), off_mask
+
+def mp_mmea_masks(run: Run, group: Subpopulation, pool: Ints, gv: Floats, reading: Steps) -> Words:
+    """Return OffMask by MP-MMEA's crossover and mutation, under this guiding vector."""
+    off_mask = reading.cross_masks(run, group.members, pool, gv)
+    return reading.mutate_masks(run, off_mask, gv)

@@ -2,71 +2,102 @@
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
-from ...core.bits import unpack
+from ...core.arrays import Floats, Ints, Words
+from ...core.bits import pack, unpack
 from ...core.population import Ranked
+from ...core.run import Run
+from ...core.space import Space
 from ...core.variation import mutate
-from ..operators.subpopulations import Subpopulation, guided_masks
+from ..operators.steps import Reals
+from ..operators.subpopulations import Subpopulation
+from .algorithm2_dual_operator import mp_mmea_masks
 from .kernels import differential, least_angle, normalised_objectives
 from .network import LEARNING_RATE, learn_and_predict
-from .search import Children, Search
+from .settings import Settings
+from .steps import Steps
 
 _F = 0.5  # the scale of differential evolution, as in the paper's reference 51
 
 
-class Mlp(Search):
-    """The operator of stage two."""
-
-    def gdv_operator(self, group: Subpopulation, pool: Ints) -> Children:
-        """Breed with the GDV: it takes the place of gv for the masks, and draws the values."""
-        members, parents = group.members, pool[: len(pool) // 2]
-        gdv = self.gdv(members, parents)
-        off_mask = guided_masks(self.run, Subpopulation(members, gdv.mean(axis=0)), pool)
-        return self.evolved(members.reals, parents, gdv), off_mask
-
-    def uses_gdv(self) -> bool:
-        """Tell whether rand >= 1 - Iter. On a binary problem there is no Dec to guide."""
-        return not self.space.all_binary and self.stream.number() >= 1 - self.iter
-
-    def gdv(self, members: Ranked, parents: Ints) -> Floats:
-        """Train a new network on the subpopulation, and return its output for each parent."""
-        low, width = self.scale()
-        x = (self.samples(members) - low) / np.where(width == 0, 1.0, width)
-        inputs, labels = training_pairs(members)
-        rate = self.learning_rate(len(inputs))
-        distinct, repeats = np.unique(parents, return_inverse=True)
-        data = x[inputs], x[labels], x[distinct]
-        return learn_and_predict(self.stream, *data, self.settings.epochs, rate)[repeats]
-
-    def samples(self, members: Ranked) -> Floats:
-        """Return what the network sees: the solutions, x = real × bin."""
-        return members.reals * unpack(members.masks, self.space.dim)
-
-    def scale(self) -> tuple[Floats, Floats]:
-        """Return the values that the network sees as 0, and the widths that it sees as 1."""
-        return self.space.lower, self.space.upper - self.space.lower
-
-    def learning_rate(self, samples: int) -> float:
-        """Return the rate for the mean gradient that sums the samples' gradients."""
-        return LEARNING_RATE * samples
-
-    def evolved(self, dec: Floats, parents: Ints, gdv: Floats) -> Floats:
-        """Return OffDec: a differential step towards the GDV, and then polynomial mutation."""
-        low, width = self.scale()
-        off_dec = self.differential_step(dec, parents, low + width * gdv)
-        off_dec = mutate(self.stream, self.space, off_dec)
-        off_dec[:, self.space.binary] = 1
-        return off_dec
-
-    def differential_step(self, dec: Floats, parents: Ints, gdv: Floats) -> Floats:
-        """Return x + F (GDV - x) + F (a - b) for each parent x, with a and b drawn at random."""
-        return differential(dec, parents, self.stream.indices(len(dec), len(parents), 2), gdv, _F)
+def train_mlp(run: Run, members: Ranked, parents: Ints, reading: Settings) -> Floats:
+    """Train a new network on a subpopulation. Return the GDV of each parent, from 0 to 1."""
+    x = members.reals
+    if reading.network_sees == "solutions":
+        x = x * unpack(members.masks, run.space.dim)
+    low, width = _scale(run.space, reading)
+    x = (x - low) / np.where(width == 0, 1.0, width)
+    sp1, labels = training_pairs(members)
+    rate = LEARNING_RATE * (len(sp1) if reading.gradient == "sum" else 1)
+    distinct, repeats = np.unique(parents, return_inverse=True)
+    gdv = learn_and_predict(run.stream, x[sp1], x[labels], x[distinct], reading.epochs, rate)
+    return gdv[repeats]
 
 
 def training_pairs(members: Ranked) -> tuple[Ints, Ints]:
-    """Label each solution of the worse half with the better one at the least angle."""
+    """Return SP1, the worse half, and for each the solution of SP2 at the least angle to it."""
     order = np.lexsort((-members.crowding, members.fronts))
     half = (members.size + 1) // 2
     sp2, sp1 = order[:half], order[half:]
     f = normalised_objectives(members.objs)  # Equation 15
     return sp1, least_angle(f, np.sqrt((f * f).sum(axis=1)), sp1, sp2)  # Equations 13 and 14
+
+
+def mlp_operator(
+    run: Run, group: Subpopulation, pool: Ints, reading: Steps
+) -> tuple[Reals, Words, Floats]:
+    """Return OffDec, OffMask and the new gv in stage two, with or without the network."""
+    if uses_gdv(run, reading):
+        return gdv_operator(run, group, pool, reading)
+    off_mask = mp_mmea_masks(run, group, pool, group.guide, reading)
+    if reading.gdv_steers == "alone":
+        return group.members.reals[pool[: len(off_mask)]], off_mask, group.guide
+    return reading.vary_reals(run, group.members, pool), off_mask, group.guide
+
+
+def uses_gdv(run: Run, reading: Settings) -> bool:
+    """Compare rand with 1 - Iter. On a binary problem there is no Dec to guide."""
+    if run.space.all_binary:
+        return False
+    below = run.stream.number() < 1 - run.progress
+    return below if reading.gdv_chance == "falling" else not below
+
+
+def gdv_operator(
+    run: Run, group: Subpopulation, pool: Ints, reading: Steps
+) -> tuple[Reals, Words, Floats]:
+    """Return OffDec, OffMask and the new gv, from breeding with the GDV."""
+    members, gv = group.members, group.guide
+    parents = pool[: len(pool) // 2]
+    if reading.gdv_steers == "values":
+        off_mask = mp_mmea_masks(run, group, pool, group.guide, reading)
+        gdv = train_mlp(run, members, parents, reading)
+    elif reading.gdv_steers == "masks":
+        gdv = train_mlp(run, members, parents, reading)
+        bits = unpack(members.masks, run.space.dim).astype(np.float64)
+        chances = _differential_step(run, bits, parents, gdv)
+        off_mask = pack(run.stream.rand(*chances.shape) < chances)
+    else:  # the GDV takes the place of gv
+        gdv = train_mlp(run, members, parents, reading)
+        off_mask = mp_mmea_masks(run, group, pool, gdv.mean(axis=0), reading)
+    if reading.gdv_steers == "lasting":
+        gv = gdv.mean(axis=0)
+    if reading.gdv_steers in ("guide", "masks"):
+        return reading.vary_reals(run, members, pool), off_mask, gv
+    low, width = _scale(run.space, reading)
+    off_dec = _differential_step(run, members.reals, parents, low + width * gdv)
+    off_dec = mutate(run.stream, run.space, off_dec)
+    off_dec[:, run.space.binary] = 1
+    return off_dec, off_mask, gv
+
+
+def _differential_step(run: Run, dec: Floats, parents: Ints, gdv: Floats) -> Floats:
+    """Return x + F (GDV - x) + F (a - b) for each parent x, with a and b drawn at random."""
+    others = run.stream.indices(len(dec), len(parents), 2)
+    return differential(dec, parents, others, gdv, _F)
+
+
+def _scale(space: Space, reading: Settings) -> tuple[Floats, Floats]:
+    """Return the values that the network sees as 0, and the widths that it sees as 1."""
+    if reading.scaled_network:
+        return space.lower, space.upper - space.lower
+    return np.zeros(space.dim), np.ones(space.dim)

@@ -5,43 +5,71 @@ import math
 import numpy as np
 
 from ...core.arrays import Floats, Ints, Words
-from ..operators.masks import guided_crossover
-from ..operators.subpopulations import FIRST_COUNT, Subpopulation
+from ...core.bits import pack, usage
+from ...core.run import Run
+from ..operators.masks import guided_crossover, one_bit_mutation
+from ..operators.subpopulations import FIRST_COUNT
 from .kernels import cut, mutate_within
-from .search import Search
+from .settings import Settings
 
 _PHI = 1e-6
 
 
-class Redistribution(Search):
-    """The masks' half of Algorithm 2."""
+def redistribute(run: Run, mask: Words, gv: Floats, pool: Ints, reading: Settings) -> Words:
+    """Return OffMask, from a subpopulation's masks and the mating pool among them."""
+    n, d = len(mask), run.space.dim
+    sparsity = mean_sparsity(mask)  # Equation 4
+    dynamic_s = sparsity / d + _PHI  # Equation 5
+    iter_ = run.progress  # Equation 6
+    adaptive_mask = iter_ * n * dynamic_s**reading.gamma / reading.scale  # Equation 7
+    adaptive_mask = max(FIRST_COUNT, adaptive_mask)
 
-    def redistribute(
-        self, group: Subpopulation, pool: Ints, holders: Ints, sparsity: float
-    ) -> Words:
-        """Return OffMask. `holders` counts, for each variable, the masks that hold it."""
-        n, gamma, scale = group.members.size, self.settings.gamma, self.settings.scale
-        dynamic_s = sparsity / self.space.dim + _PHI  # Equation 5
-        adaptive_mask = max(FIRST_COUNT, self.iter * n * dynamic_s**gamma / scale)  # Equation 7
-        off_mask = self.crossover(group, pool)
-        if not self.space.all_binary or self.settings.binary_mutation:  # REAL
-            self.mutation(self.mutants(off_mask), self.score(group), holders, adaptive_mask)
-        return off_mask
+    off_mask = crossover(run, mask, gv, pool, reading)
+    real = reading.binary_mutation or not run.space.all_binary
+    if real:
+        mutants = off_mask if reading.mutants == "all" else off_mask[: len(off_mask) // 2]
+        mutation(run, mutants, score(gv, reading), usage(mask, d), adaptive_mask, reading)
+    return off_mask
 
-    def crossover(self, group: Subpopulation, pool: Ints) -> Words:
-        """Where the parents differ, compare a random number with the variable's value by gv."""
-        return guided_crossover(self.stream.state, group.members.masks, pool, group.guide)
 
-    def mutants(self, off_mask: Words) -> Words:
-        """Return the children that may mutate: the first half."""
-        return off_mask[: len(off_mask) // 2]
+def mean_sparsity(mask: Words) -> float:
+    """Return Sparsity, the mean number of variables that a mask holds."""
+    return int(np.bitwise_count(mask).sum()) / len(mask)
 
-    def score(self, group: Subpopulation) -> Floats:
-        """Return the Score of each variable."""
-        return group.guide
 
-    def mutation(self, masks: Words, score: Floats, holders: Ints, adaptive_mask: float) -> None:
-        """If rand < Iter, turn the highest Score of a mask's group off, or the lowest on."""
+def crossover(run: Run, mask: Words, gv: Floats, pool: Ints, reading: Settings) -> Words:
+    """Cross each pair of parents. Where they differ, a random number is compared with a value."""
+    if reading.crossover == "union":  # the value is the parent's 1
+        parent1_mask, parent2_mask = np.split(mask[pool], 2)
+        return parent1_mask | parent2_mask
+    return guided_crossover(run.stream.state, mask, pool, gv)
+
+
+def score(gv: Floats, reading: Settings) -> Floats:
+    """Return the Score of each variable."""
+    return -gv if reading.tournament == "guided" else gv
+
+
+def mutation(
+    run: Run, mutants: Words, scores: Floats, holders: Ints, adaptive_mask: float, reading: Settings
+) -> None:
+    """If rand < Iter, turn a mask's highest Score in Maskindex off, or its lowest on.
+
+    `holders` counts the parents that hold each variable, by which the variables are grouped.
+    """
+    state, iter_ = run.stream.state, run.progress
+    if reading.mask_index == "random":
         groups = cut(np.argsort(holders, kind="stable"), math.ceil(adaptive_mask))  # Figure 3
-        mask_index = groups[self.stream.indices(len(groups), len(masks), 1)[:, 0]]
-        mutate_within(self.stream.state, masks, mask_index, score, self.iter)
+        mask_index = groups[run.stream.indices(len(groups), len(mutants), 1)[:, 0]]
+        mutate_within(state, mutants, mask_index, scores, iter_)
+        return
+    size = max(1, len(holders) // math.floor(adaptive_mask + 0.5))
+    top = np.zeros(len(holders), np.bool_)
+    top[np.argsort(-holders, kind="stable")[:size]] = True
+    if reading.mask_index == "top":
+        may_go_off = may_go_on = pack(top)
+    elif reading.mask_index == "split":
+        may_go_off, may_go_on = pack(~top), pack(top)
+    else:
+        may_go_off = may_go_on = run.space.everything
+    one_bit_mutation(state, mutants, -scores, may_go_off, may_go_on, iter_)

@@ -5,6 +5,8 @@ from typing import Literal
 
 from ...core.settings import setting
 
+Steered = Literal["both", "lasting", "alone", "values", "guide", "masks"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
@@ -28,8 +30,10 @@ class Settings:
         "Equation 3 has lost its signs. linear: λ = Rate + 0.2 (1 - 3/M). "
         "power: λ = Rate + 0.2 (1/3)^M.",
     )
-    share_of: Literal["subpopulation", "population"] = setting(
-        "subpopulation", "Whose share of non-dominated solutions ND is."
+    share_of: Literal["subpopulation", "population", "pop_size"] = setting(
+        "subpopulation",
+        "What ND, the non-dominance ratio, is: the first front's share of the subpopulation or of "
+        "the population. pop_size: the subpopulation's first front over the population's N.",
     )
 
     # Algorithm 3.
@@ -47,11 +51,12 @@ class Settings:
     )
 
     # Algorithm 4 and the selection of stage two.
-    gdv_steers: Literal["both", "values", "guide", "masks"] = setting(
+    gdv_steers: Steered = setting(
         "both",
         "What the network's output acts on. values: differential evolution of the real vectors. "
-        "guide: it is gv in MP-MMEA's operator. both: as the text says. masks: differential "
-        "evolution of the masks.",
+        "guide: it is gv in MP-MMEA's operator. both: as the text says. lasting: both, and it "
+        "stays gv until the next output. alone: both, and nothing else varies the real vectors in "
+        "stage two. masks: differential evolution of the masks.",
     )
     gdv_chance: Literal["falling", "rising"] = setting(
         "rising",
@@ -99,8 +104,10 @@ class Settings:
     )
 
     # Algorithm 6.
-    substages: Literal["share", "ratio"] = setting(
-        "share", "What 'N D' is in Equation 9. share: ND. ratio: N/D."
+    substages: Literal["share", "ratio", "pop_size"] = setting(
+        "share",
+        "What 'N D' is in Equation 9. share: ND. ratio: N/D, with the subpopulation's N. "
+        "pop_size: N/D, with the population's.",
     )
     round_substages: Literal["up", "down", "no"] = setting("up", "How S becomes a whole number.")
     compare_with: Literal["sparsity", "avgs"] = setting(

@@ -1,40 +1,35 @@
 """The adaptive sparse environmental selection of stage two (section 3.4)."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ...core.arrays import Bools, Ints, Words
-from ...core.bits import overlaps
-from ...core.population import Batch, Merged, Ranked
-from ...core.selection import fill_places, rank
+from ...core.arrays import Floats, Words
+from ...core.selection import Ranking, fill_places, rank
 from ...core.sorting import last_front
-from .search import Search
+from .settings import Settings
 
 
-class SparseSelection(Search):
-    """The selection of stage two."""
+def sparse_selection(
+    objs: Floats, cons: Floats, mask: Words, size: int, reading: Settings
+) -> Ranking:
+    """Select as MP-MMEA does, but put back solutions that are both crowded and dense.
 
-    def survive_sparsely(
-        self, parts: Sequence[Batch | Ranked], size: int, avoid: Words | None
-    ) -> Ranked:
-        """Select as MP-MMEA does, but put back solutions that are both crowded and dense.
+    The means are over the fronts that are in the running, and over finite crowding distances.
+    """
+    ranking, last = rank(objs, cons, size, distinct=True)
+    ranking = ranking.take(np.flatnonzero(ranking.fronts <= last))
 
-        The means are over the fronts that are in the running, and over finite crowding distances.
-        """
-        pool = Merged(self.space, parts)
-        ranking, last = rank(pool.penalised(avoid), pool.cons, size, distinct=True)
-        ranking = ranking.take(np.flatnonzero(ranking.fronts <= last))
-        crowding, ones = ranking.crowding, overlaps(pool.masks[ranking.rows], self.space.everything)
-        finite = crowding[np.isfinite(crowding)]
-        mean = finite.cumsum()[-1] / len(finite) if len(finite) else 0.0
-        tiers = self.tiers(ranking.fronts, (crowding < mean) & self.excessive(ones))
-        return pool.keep(ranking.take(fill_places(tiers, crowding, last_front(tiers, size), size)))
+    crowding = ranking.crowding
+    finite = crowding[np.isfinite(crowding)]
+    crowded = crowding < (finite.cumsum()[-1] / len(finite) if len(finite) else 0.0)
 
-    def excessive(self, ones: Ints) -> Bools:
-        """Tell which masks hold at least one whole variable more than the mean, Sparsity."""
-        return np.asarray((ones - 1) * len(ones) >= ones.sum())
+    ones = np.bitwise_count(mask[ranking.rows]).sum(axis=1, dtype=np.int64)
+    if reading.excess == "whole":  # at least one variable more than the mean, Sparsity
+        excessive = (ones - 1) * len(ones) >= ones.sum()
+    else:
+        excessive = ones * len(ones) > ones.sum()
 
-    def tiers(self, fronts: Ints, redundant: Bools) -> Ints:
-        """Return the order of retention: a redundant solution comes last within its front."""
-        return 2 * fronts - 1 + redundant
+    # Front k is tier 2k - 1, and the tier after it holds those that come last within it.
+    redundant = crowded & excessive
+    tiers = 2 * ranking.fronts - 1 + redundant * (2 if reading.demotion == "front" else 1)
+    kept = fill_places(tiers, crowding, last_front(tiers, size), size)
+    return ranking.take(kept)

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, Self
 
-from ...core.algorithm import Algorithm
 from ...core.population import Solutions
 from ...core.run import Run
+from ..operators.steps import packed_steps
 from ..operators.subpopulations import FIRST_COUNT
-from .readings import Readings
-from .settings import Settings
+from .algorithm1_framework import framework
+from .settings import Steered
+from .steps import Steps
 
 _REVISION_3: dict[str, object] = {
     "share_of": "population",
@@ -40,7 +41,7 @@ REVISIONS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class MASRMMEA(Settings, Algorithm):
+class MASRMMEA(Steps):
     """MASR-MMEA as the paper's text has it. The authors' code was not available.
 
     It writes normalised values back into the children, which confines them to [0, 1] in stage one.
@@ -53,7 +54,7 @@ class MASRMMEA(Settings, Algorithm):
 
     def search(self, run: Run) -> Iterator[Solutions]:
         """Yield the population after the start and after each generation."""
-        return Readings(run, self).framework()
+        return framework(run, packed_steps(self))
 
     def at_revision(self, revision: int) -> Self | None:
         """Return a copy with an earlier revision's defaults. Settings that were given stay."""
@@ -64,7 +65,7 @@ class MASRMMEA(Settings, Algorithm):
     @property
     def confines_values(self) -> bool:
         """Whether it pushes real values into [0, 1], whatever the bounds."""
-        steers_values = self.mlp_stage and self.gdv_steers in ("both", "values")
+        steers_values = self.mlp_stage and self.gdv_steers not in ("guide", "masks")
         return (self.affinity and self.write_back) or (steers_values and not self.scaled_network)
 
 
@@ -105,7 +106,7 @@ class MASRMMEASafe(MASRMMEA):
     normalise: Literal["columns", "rows", "matrix"] = "columns"
     write_back: bool = False
 
-    gdv_steers: Literal["both", "values", "guide", "masks"] = "values"
+    gdv_steers: Steered = "values"
     gdv_chance: Literal["falling", "rising"] = "falling"
     network_sees: Literal["solutions", "reals"] = "reals"
     epochs: int = 20
