@@ -106,3 +106,10 @@ def paper_problem():
             pytest.skip(f"the data of {name} is absent; set MASR_DATA_DIR (see docs/data.md)")
 
     return load
+
+
+@pytest.fixture(autouse=True)
+def _data_of_an_example(request):
+    """Skip the docstring's example that loads the paper's data, if that is absent."""
+    if request.node.name.endswith(".paper_problem"):
+        request.getfixturevalue("paper_problem")("CN1")

@@ -37,10 +37,10 @@ if TYPE_CHECKING:
     from .problems.metrics.hypervolume import hv as hv
     from .problems.metrics.sets import SolutionSet as SolutionSet
     from .problems.problem import Problem as Problem
-    from .problems.real_world.community_detection import CommunityDetection as CommunityDetection
-    from .problems.real_world.critical_nodes import CriticalNodes as CriticalNodes
     from .problems.real_world.instance_selection import InstanceSelection as InstanceSelection
     from .problems.real_world.instances import paper_problem as paper_problem
+    from .problems.real_world.networks import CommunityDetection as CommunityDetection
+    from .problems.real_world.networks import CriticalNodes as CriticalNodes
     from .problems.suites.mmf import MMF as MMF
     from .problems.suites.omni_test import OmniTest as OmniTest
     from .problems.suites.planted import Planted as Planted
@@ -58,8 +58,8 @@ __version__ = "0.4.0"
 _HOMES = {
     "ACMMEA": "algorithms.baselines.ac_mmea",
     "Algorithm": "core.algorithm",
-    "CommunityDetection": "problems.real_world.community_detection",
-    "CriticalNodes": "problems.real_world.critical_nodes",
+    "CommunityDetection": "problems.real_world.networks",
+    "CriticalNodes": "problems.real_world.networks",
     "DNNSGAII": "algorithms.baselines.dn_nsga_ii",
     "EquivalentSubsets": "solve.scikit_learn",
     "FeatureSelection": "problems.feature_selection.problem",

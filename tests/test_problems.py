@@ -16,10 +16,9 @@ from scipy.spatial.distance import cdist
 from sklearn.svm import SVC
 
 import masr_repro as mr
-from masr_repro.files import datasets
 from masr_repro.paper.tables.data_table import MEASURED, measure
 from masr_repro.problems.metrics.distances import distance_to_sets, sets_found
-from masr_repro.problems.real_world import instance_selection, linear_svm
+from masr_repro.problems.real_world import instance_selection, instances, linear_svm
 from masr_repro.problems.real_world.instances import DATA_SETS, REAL_WORLD
 from masr_repro.registry import ALGORITHMS, load_algorithm
 
@@ -186,7 +185,7 @@ def test_files_in_the_papers_formats_load_and_run(name, file, sizes, tmp_path, m
             "% sym unweighted\n" + "".join(f"{a + 1} {b + 1}\n" for a, b in graph.edges)
         )
     digest = hashlib.sha256(path.read_bytes()).hexdigest()
-    monkeypatch.setitem(datasets.SOURCES, file, datasets.PinnedFile("", digest))
+    monkeypatch.setitem(instances.SOURCES, file, instances.PinnedFile("", digest))
     assert measure(name, tmp_path) == sizes
     result = mr.minimize(mr.paper_problem(name, tmp_path), pop_size=10, max_evaluations=100)
     assert 0 < result.metrics["hv"] < 1
@@ -211,11 +210,17 @@ CONTENT = b"1 2\n2 3\n" * 500
 
 @pytest.fixture
 def server(tmp_path, monkeypatch):
-    """A loopback server whose `reply` is the body and the length that it claims."""
+    """A loopback server whose `reply` is the body and the length that it claims.
+
+    It first answers with each of its `statuses`.
+    """
 
     class Handler(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
             httpd.requests += 1
+            if httpd.statuses:
+                self.send_error(httpd.statuses.pop(0))
+                return
             self.send_response(200)
             self.send_header("Content-Length", str(httpd.reply[1]))
             self.end_headers()
@@ -223,20 +228,22 @@ def server(tmp_path, monkeypatch):
 
     httpd = http.server.HTTPServer(("127.0.0.1", 0), Handler)
     httpd.requests, httpd.reply = 0, (CONTENT, len(CONTENT))
+    httpd.statuses = []
+    monkeypatch.setattr(instances, "_PAUSES", (0, 0))
     threading.Thread(target=functools.partial(httpd.serve_forever, 0.01), daemon=True).start()
-    source = datasets.PinnedFile(
+    source = instances.PinnedFile(
         f"http://127.0.0.1:{httpd.server_port}", hashlib.sha256(CONTENT).hexdigest()
     )
-    monkeypatch.setitem(datasets.SOURCES, "edges", source)
+    monkeypatch.setitem(instances.SOURCES, "edges", source)
     monkeypatch.delenv("MASR_DATA_MIRROR")
-    monkeypatch.setattr(datasets.platformdirs, "user_cache_path", lambda _: tmp_path)
+    monkeypatch.setattr(instances.platformdirs, "user_cache_path", lambda _: tmp_path)
     yield httpd
     httpd.shutdown()
     httpd.server_close()
 
 
 def test_data_is_downloaded_once(server):
-    assert [datasets.data_file("edges").read_bytes() for _ in range(2)] == [CONTENT] * 2
+    assert [instances.data_file("edges").read_bytes() for _ in range(2)] == [CONTENT] * 2
     assert server.requests == 1
 
 
@@ -246,10 +253,34 @@ def test_data_is_downloaded_once(server):
 def test_a_bad_download_leaves_nothing_behind(server, tmp_path, reply):
     server.reply = reply
     with pytest.raises(mr.InputError, match=r"Get it from .*/edges and put it in"):
-        datasets.data_file("edges")
+        instances.data_file("edges")
     assert not list((tmp_path / "data").iterdir())
     server.reply = CONTENT, len(CONTENT)
-    assert datasets.data_file("edges").read_bytes() == CONTENT
+    assert instances.data_file("edges").read_bytes() == CONTENT
+
+
+def test_a_download_is_tried_again_after_a_passing_fault(server):
+    server.statuses = [429, 503]
+    assert instances.data_file("edges").read_bytes() == CONTENT
+
+
+@pytest.mark.parametrize(
+    ("status", "cause", "tries"), [(404, "404 Not Found", 1), (429, "429 Too Many Requests", 3)]
+)
+def test_a_failed_download_gives_the_status(server, status, cause, tries):
+    server.statuses = [status] * 9
+    with pytest.raises(mr.InputError, match=cause):
+        instances.data_file("edges")
+    assert server.requests == tries
+
+
+def test_a_data_folder_may_start_with_a_tilde(server, tmp_path, monkeypatch):
+    (tmp_path / "edges").write_bytes(CONTENT)
+    for variable in "HOME", "USERPROFILE":
+        monkeypatch.setenv(variable, str(tmp_path))
+    assert instances.data_file("edges", "~") == tmp_path / "edges"
+    monkeypatch.setenv("MASR_DATA_DIR", "~")
+    assert instances.data_file("edges") == tmp_path / "edges"
 
 
 def test_local_data_comes_first_and_is_checked(server, tmp_path, monkeypatch):
@@ -257,15 +288,15 @@ def test_local_data_comes_first_and_is_checked(server, tmp_path, monkeypatch):
     folder.mkdir(parents=True)
     (folder / "edges").write_bytes(CONTENT)
     monkeypatch.setenv("PLATEMO_HOME", str(tmp_path))
-    assert datasets.data_file("edges") == folder / "edges"
+    assert instances.data_file("edges") == folder / "edges"
     (tmp_path / "edges").write_bytes(b"other")
     with pytest.raises(mr.InputError, match="checksum differs"):
-        datasets.data_file("edges", tmp_path)
+        instances.data_file("edges", tmp_path)
     assert server.requests == 0
 
 
 def test_without_a_network_the_message_says_what_to_put_where(refused, tmp_path, monkeypatch):
-    monkeypatch.setattr(datasets.platformdirs, "user_cache_path", lambda _: tmp_path)
+    monkeypatch.setattr(instances.platformdirs, "user_cache_path", lambda _: tmp_path)
     for variable in ("MASR_DATA_DIR", "PLATEMO_HOME"):
         monkeypatch.delenv(variable, raising=False)
     assert f"Dataset_CN.mat and put it in {tmp_path}" in refused("run MASR-MMEA CN1")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError
-from .edge_lists import NodesAndEdges
+from .graph_tables import NodesAndEdges
 from .input_file import InputFile
 from .text import Record, content, number
 

@@ -11,8 +11,17 @@ import numpy as np
 from ..core.arrays import Ints
 from ..core.errors import InputError
 from . import graph_formats as formats
-from .edge_lists import NodesAndEdges, edge_list, end_columns
-from .graph_tables import adjacency_list, has_colons, matrix, shape_of, sif, table_rows
+from .graph_tables import (
+    NodesAndEdges,
+    adjacency_list,
+    edge_list,
+    end_columns,
+    has_colons,
+    matrix,
+    shape_of,
+    sif,
+    table_rows,
+)
 from .input_file import DataSummary, InputFile, Options, given_options
 from .text import Record, content, within_memory
 

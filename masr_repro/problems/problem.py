@@ -318,14 +318,15 @@ class RememberedErrors:
     def __init__(self) -> None:
         self._errors: dict[bytes, float] = {}
 
-    def of(self, subset: Bools, error: Callable[[Bools], float]) -> float:
-        """Return `error(subset)`, which is computed only if it is new."""
-        key = blake2b(np.packbits(subset).tobytes(), digest_size=16).digest()
-        if key not in self._errors:
-            if len(self._errors) >= _MOST_REMEMBERED:
-                self._errors.clear()
-            self._errors[key] = error(subset)
-        return self._errors[key]
+    def of(self, subsets: Bools, errors: Callable[[list[Bools]], list[float]]) -> list[float]:
+        """Return the error of each row of `subsets`. `errors` computes those that are new."""
+        keys = [blake2b(row.tobytes(), digest_size=16).digest() for row in np.packbits(subsets, 1)]
+        known = self._errors  # another thread may put an empty one in its place
+        new = {key: subset for key, subset in zip(keys, subsets, strict=True) if key not in known}
+        known.update(zip(new, errors(list(new.values())), strict=True))
+        if len(known) >= _MOST_REMEMBERED:
+            self._errors = {}
+        return [known[key] for key in keys]
 
 
 def _directions(maximize: object) -> bool | tuple[bool, ...]:

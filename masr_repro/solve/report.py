@@ -13,7 +13,7 @@ from ..files.input_file import DataSummary
 from ..problems.metrics.hypervolume import plain_hv, point_text
 from ..problems.metrics.metric import best_front, best_rows
 from ..problems.metrics.sets import SolutionSet, active
-from ..problems.real_world.community_detection import CommunityDetection
+from ..problems.real_world.networks import CommunityDetection
 from ..registry import METRICS
 from .result import Result, findings_of
 

@@ -4,10 +4,9 @@ from pathlib import Path
 
 from ...experiments.tables.render import FORMAT, Grid
 from ...experiments.tables.terminal import Text
-from ...problems.real_world.community_detection import CommunityDetection
-from ...problems.real_world.critical_nodes import CriticalNodes
 from ...problems.real_world.instance_selection import InstanceSelection
 from ...problems.real_world.instances import DATA_SETS, paper_problem
+from ...problems.real_world.networks import CommunityDetection, CriticalNodes
 from ..published import DATA_SIZES
 
 #: What `measure` gives, for the audit, which has to work without the data. A test compares them.

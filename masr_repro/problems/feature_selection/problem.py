@@ -150,7 +150,7 @@ class FeatureSelection(BinaryProblem):
         chosen = self._chosen(decs)
         chosen[:, list(self._variables.always)] = True
         allowed = chosen & (chosen.sum(axis=1, keepdims=True) <= self._variables.cap)
-        errors = [self._errors.of(each, self._cv_error) for each in allowed]
+        errors = self._errors.of(allowed, lambda new: list(map(self._cv_error, new)))
         return np.column_stack([chosen.mean(axis=1), errors])
 
     def held_out_error(self, features: Sequence[int | str]) -> float:

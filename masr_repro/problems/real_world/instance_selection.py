@@ -22,10 +22,29 @@ class InstanceSelection(BinaryProblem):
         A data file, or an (n, features) array or data frame. Each feature is scaled to [0, 1].
     labels
         For an array, the n labels. For a file, their column's heading, or its number from 1: by
-        default one called label, class, target or y, or else the last.
+        default one called label, class, target or y, or else the last. It may also be the path of
+        a second file, which has the labels.
+    name
+        What results and tables call the problem.
     **options
-        `encoding`, `sheet`, `format`, `header`, `columns`, `ignore`, `drop_incomplete` and
-        `match_case` settle how a file is read. The attribute `read` tells what was found.
+        How to read a file that leaves a doubt. The attribute `read` tells what was found.
+
+        - `format`: "csv", "transposed", "arff", "libsvm" or "mat".
+        - `header`: whether the first row is a header.
+        - `columns`: the columns of the features, by heading or by number from 1.
+        - `ignore`: columns to leave out.
+        - `drop_incomplete`: whether to leave out the rows that lack a value.
+        - `match_case`: whether `Aa` and `aa` are two classes or categories.
+        - `sheet`: a workbook's sheet.
+        - `encoding`: the encoding, if it is neither UTF-8 nor UTF-16.
+
+    Examples
+    --------
+    The two outer samples of four are enough to classify the inner ones:
+
+    >>> problem = InstanceSelection([[0], [1], [8], [9]], ["low", "low", "high", "high"])
+    >>> problem.evaluate(np.array([[1, 0, 0, 1]]))
+    array([[0.5, 0. ]])
     """
 
     row_by_row = True
@@ -45,7 +64,7 @@ class InstanceSelection(BinaryProblem):
         """Return the share of samples chosen, and the error on the others."""
         chosen = self._chosen(decs)
         with one_thread():
-            errors = [self._errors.of(subset, self._error) for subset in chosen]
+            errors = self._errors.of(chosen, lambda new: list(map(self._error, new)))
         return np.column_stack([chosen.sum(axis=1) / self.dim, errors])
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Community detection, as PlatEMO's `Sparse_CD` defines it."""
+"""The two problems on a graph, as PlatEMO's `Sparse_CN` and `Sparse_CD` define them."""
 
 from typing import Any, Unpack
 
@@ -16,6 +16,70 @@ from ..problem import BinaryProblem
 Ranks = NDArray[np.int32]
 
 
+class CriticalNodes(BinaryProblem):
+    """Delete few nodes, and leave few pairs connected. Both objectives are shares.
+
+    Parameters
+    ----------
+    graph
+        A file in one of the usual formats, or an adjacency matrix.
+    name
+        What results and tables call the problem.
+    **options
+        How to read a file that leaves a doubt. The attribute `read` tells what was found.
+
+        - `format`: such as "edges", "adjacency" or "matrix".
+        - `header`: whether the first row is a header, or the graph's sizes.
+        - `columns`: the two columns of an edge's ends, by heading or by number from 1.
+        - `ignore`: columns to leave out.
+        - `drop_incomplete`: whether to leave out the rows that lack a node.
+        - `sheet`: a workbook's sheet.
+        - `encoding`: the encoding, if it is neither UTF-8 nor UTF-16.
+
+    Examples
+    --------
+    >>> path = CriticalNodes([[0, 1, 0], [1, 0, 1], [0, 1, 0]])
+    >>> path.evaluate(np.array([[0, 1, 0]])).round(2)
+    array([[0.33, 0.  ]])
+    """
+
+    scalar_bounds = True
+    objective_names = "share of nodes deleted", "share of pairs connected"
+    variable_noun = "deleted node"
+
+    def __init__(self, graph: Any, *, name: str = "CN", **options: Unpack[Options]) -> None:
+        self.graph, self.read = as_graph(graph, options)
+        super().__init__(self.graph.size, name, self.graph.names)
+        self._whole = self._pairs(np.zeros((1, self.dim), np.bool_))[0]
+
+    def evaluate(self, decs: Floats) -> Floats:
+        """Return the share of nodes deleted, and the share of connected pairs that remain."""
+        deleted = self._chosen(decs)
+        return np.column_stack([deleted.sum(axis=1) / self.dim, self._pairs(deleted) / self._whole])
+
+    def _pairs(self, deleted: Bools) -> Ints:
+        return _connected_pairs(deleted, self.graph.starts, self.graph.neighbours)
+
+
+@kernel
+def _connected_pairs(deleted: Bools, starts: Ints, neighbours: Ints) -> Ints:
+    pairs, queue = np.zeros(len(deleted), np.int64), np.empty(len(starts), np.int64)
+    for i in range(len(deleted)):
+        closed = deleted[i].copy()
+        for root in range(len(closed)):
+            if closed[root]:
+                continue
+            queue[0], closed[root], visited, size = root, True, 0, 1
+            while visited < size:
+                for k in range(starts[queue[visited]], starts[queue[visited] + 1]):
+                    queue[size] = neighbours[k]
+                    size += not closed[neighbours[k]]
+                    closed[neighbours[k]] = True
+                visited += 1
+            pairs[i] += size * (size - 1) // 2
+    return pairs
+
+
 class CommunityDetection(BinaryProblem):
     """Choose the communities' centres. Every other node joins the nearest, by commute time.
 
@@ -26,9 +90,27 @@ class CommunityDetection(BinaryProblem):
     ----------
     graph
         A file in one of the usual formats, or an adjacency matrix. It must be connected.
+    name
+        What results and tables call the problem.
     **options
-        `encoding`, `format`, `header`, `columns`, `ignore` and `drop_incomplete` settle how a file
-        is read. The attribute `read` tells what was found.
+        How to read a file that leaves a doubt. The attribute `read` tells what was found.
+
+        - `format`: such as "edges", "adjacency" or "matrix".
+        - `header`: whether the first row is a header, or the graph's sizes.
+        - `columns`: the two columns of an edge's ends, by heading or by number from 1.
+        - `ignore`: columns to leave out.
+        - `drop_incomplete`: whether to leave out the rows that lack a node.
+        - `sheet`: a workbook's sheet.
+        - `encoding`: the encoding, if it is neither UTF-8 nor UTF-16.
+
+    Examples
+    --------
+    Two triangles, joined by the edge from node 2 to node 3:
+
+    >>> links = np.eye(6, k=1)
+    >>> links[0, 2] = links[3, 5] = 1
+    >>> CommunityDetection(links).communities([1, 0, 0, 0, 0, 1])
+    [('0', '1', '2'), ('3', '4', '5')]
     """
 
     objective_names = "scaled kernel k-means", "scaled ratio cut"
@@ -51,6 +133,11 @@ class CommunityDetection(BinaryProblem):
     def communities(self, solution: ArrayLike) -> list[tuple[str, ...]]:
         """Return the names of the nodes in each community of one solution, largest first.
 
+        Parameters
+        ----------
+        solution
+            A 1 for each node that is a centre and a 0 for the others, such as a row of `decs`.
+
         Examples
         --------
         >>> path = CommunityDetection(np.eye(5, k=1))
@@ -63,7 +150,19 @@ class CommunityDetection(BinaryProblem):
         return sorted(map(tuple, members.values()), key=len, reverse=True)
 
     def modularity(self, solution: ArrayLike) -> float:
-        """Return the modularity (Newman and Girvan, 2004) of one solution's communities."""
+        """Return the modularity (Newman and Girvan, 2004) of one solution's communities.
+
+        Parameters
+        ----------
+        solution
+            A 1 for each node that is a centre and a 0 for the others, such as a row of `decs`.
+
+        Examples
+        --------
+        >>> path = CommunityDetection(np.eye(5, k=1))
+        >>> path.modularity([0, 1, 0, 1, 0])
+        0.21875
+        """
         homes = self._homes(solution)
         ends = homes.repeat(np.diff(self.graph.starts))
         expected = ((np.bincount(ends) / len(ends)) ** 2).sum()
