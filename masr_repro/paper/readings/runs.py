@@ -20,9 +20,10 @@ from ...solve.progress import progress_bar
 from ...solve.workers import Cluster, Workers
 from .choices import OF_AFFINITY, OF_DUAL_OPERATOR, OF_STAGE_TWO, REVISION_4, Reading
 
+METHOD = "MASR-MMEA"
 #: The method and its ablations, each with the settings that do not act in it.
 VARIANTS = {
-    "MASR-MMEA": (),
+    METHOD: (),
     "MASR-MMEA-1": OF_DUAL_OPERATOR,
     "MASR-MMEA-2": OF_AFFINITY,
     "MASR-MMEA-3": OF_STAGE_TWO,

@@ -10,8 +10,9 @@ from ...experiments.instances import Instance, Printed
 from ...experiments.runs.jobs import Job
 from ...experiments.store.store import Store
 from ..campaign.studies import FIRST_SEED, TUNING_BINARY, fitting_instances
+from ..published import printed_cells
 from .choices import Question, Reading
-from .runs import experiment_of
+from .runs import METHOD, VARIANTS, experiment_of
 
 # A cell's deviation counts as at least this share of its mean, so that tight cells do not rule.
 _LEAST_DEVIATION = 0.1
@@ -27,7 +28,7 @@ class Round(NamedTuple):
 
 def smmop_rounds(dims: Sequence[int] = (100, 200, 500)) -> list[Round]:
     """Return rounds of growing cost on the fitting SMMOPs."""
-    plan = [({100: 1}, None), ({100: 1, 200: 1}, 6), ({100: 3, 200: 1, 500: 1}, 3)]
+    plan = [({100: 1}, None), ({100: 2, 200: 1}, 4), ({100: 3, 200: 1, 500: 1}, 2)]
     return [
         Round({row: runs[d] for d in runs if d in dims for row in fitting_instances(d)}, places)
         for runs, places in plan
@@ -44,12 +45,28 @@ class Standing(NamedTuple):
 
     reading: Reading
     round: int
+    #: Over the cells of the method and its ablations.
     misfits: list[float]
+    #: Over the cells of the method alone.
+    own_misfits: list[float]
 
     @property
     def misfit(self) -> float:
         """The typical gap to a printed cell, in printed deviations. 0 is a perfect fit."""
         return math.expm1(float(np.mean(self.misfits)))
+
+    @property
+    def own_misfit(self) -> float:
+        """The same for the method's own cells."""
+        return math.expm1(float(np.mean(self.own_misfits)))
+
+    def displaces(self, holder: "Standing") -> bool:
+        """Tell whether it fits clearly better, or about as well and better on the method itself."""
+        if _clearly_less(holder.misfits, self.misfits):
+            return False
+        return _clearly_less(self.misfits, holder.misfits) or _clearly_less(
+            self.own_misfits, holder.own_misfits
+        )
 
 
 class Race(NamedTuple):
@@ -117,7 +134,7 @@ class Search:
                 ahead = [
                     changed(best, each.reading)
                     for each in race.challengers
-                    if each.round == race.holder.round and each.misfit < race.holder.misfit
+                    if each.round == race.holder.round and each.displaces(race.holder)
                 ]
                 changes = [change for change in ahead if not change.keys() & taken.keys()]
                 best = race.winner.reading
@@ -126,10 +143,7 @@ class Search:
     def race(
         self, question: str, holder: Reading, others: Sequence[Reading], rounds: Sequence[Round]
     ) -> Race:
-        """Run readings round by round. Only the best of those that lead the holder go on.
-
-        The holder is replaced only by a lead of more than one standard error over the instances.
-        """
+        """Run readings round by round. The holder always goes on, and the best of the others."""
         running = [reading for reading in others if reading != holder]
         dropped: list[Standing] = []
         leading: list[Standing] = []
@@ -140,9 +154,10 @@ class Search:
             held, *standings = self.standings([holder, *running], runs, number)
             leading = []
             for each in sorted(standings, key=lambda standing: standing.misfit):
-                twin = any(each.misfits == other.misfits for other in leading)
-                (leading if each.misfit < held.misfit and not twin else dropped).append(each)
-        winner = next((each for each in leading if _clearly_ahead(each, held)), held)
+                twin = any(each.misfits == other.misfits for other in (held, *leading))
+                behind = _clearly_less(held.misfits, each.misfits)
+                (dropped if twin or behind else leading).append(each)
+        winner = next((each for each in leading if each.displaces(held)), held)
         return Race(question, held, winner, leading + dropped)
 
     def standings(
@@ -159,21 +174,26 @@ class Search:
                     for k in range(count)
                 ]
             )
-        return [
-            Standing(reading, number, [self._misfit(reading, *each) for each in runs.items()])
-            for reading in readings
-        ]
+        return [self._standing(reading, runs, number) for reading in readings]
 
-    def _misfit(self, reading: Reading, instance: Instance, runs: int) -> float:
-        """Average log(1 + gap) over an instance's cells, so that one wild run decides little."""
-        gaps = []
-        for cell in self._cells[instance]:
-            rows = self._store.runs(experiment_of(cell.algorithm, instance, reading).setup)
-            seeds = range(FIRST_SEED, FIRST_SEED + runs)
-            if any(seed not in rows for seed in seeds):
-                raise MissingRuns(f"{cell.algorithm} on {instance}")
-            gaps.append(gap(cell, [rows[seed].scores[cell.metric] for seed in seeds]))
-        return float(np.log1p(gaps).mean())
+    def _standing(self, reading: Reading, runs: dict[Instance, int], number: int) -> Standing:
+        """Average log(1 + gap) over each instance's cells, so that one wild run decides little."""
+        misfits, own_misfits = [], []
+        for instance, count in runs.items():
+            cells = self._cells[instance]
+            gaps = np.log1p([gap(cell, self.values(reading, cell, count)) for cell in cells])
+            own = [cell.algorithm == METHOD for cell in cells]
+            misfits.append(float(gaps.mean()))
+            own_misfits.append(float(gaps[own].mean()))
+        return Standing(reading, number, misfits, own_misfits)
+
+    def values(self, reading: Reading, cell: Printed, runs: int) -> list[float]:
+        """Return the scores of a reading's first runs of a cell."""
+        rows = self._store.runs(experiment_of(cell.algorithm, cell.instance, reading).setup)
+        seeds = range(FIRST_SEED, FIRST_SEED + runs)
+        if any(seed not in rows for seed in seeds):
+            raise MissingRuns(f"{cell.algorithm} on {cell.instance}")
+        return [rows[seed].scores[cell.metric] for seed in seeds]
 
 
 def changed(before: Reading, after: Reading) -> Reading:
@@ -181,6 +201,17 @@ def changed(before: Reading, after: Reading) -> Reading:
     return {name: value for name, value in after.items() if value != before[name]}
 
 
-def _clearly_ahead(challenger: Standing, holder: Standing) -> bool:
-    leads = np.subtract(holder.misfits, challenger.misfits)
+def _clearly_less(misfits: list[float], others: list[float]) -> bool:
+    """Tell whether some misfits are lower than others by over one standard error."""
+    leads = np.subtract(others, misfits)
     return bool(leads.mean() > leads.std(ddof=1) / math.sqrt(len(leads)))
+
+
+def fitting_cells() -> list[Printed]:
+    """Return the printed cells that a search fits. The method has one each in Tables 1, 4 and 5.
+
+    At D = 500 only the ablation that shares the method's first stage is worth its time.
+    """
+    cells = [cell for cell in printed_cells(("1", "4", "5", "7")) if cell.algorithm in VARIANTS]
+    costly = ("MASR-MMEA-1", "MASR-MMEA-2")
+    return [cell for cell in cells if not (cell.algorithm in costly and cell.instance.dim == 500)]
