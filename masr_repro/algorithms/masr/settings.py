@@ -5,8 +5,6 @@ from typing import Literal
 
 from ...core.settings import setting
 
-Steered = Literal["both", "lasting", "alone", "values", "guide", "masks"]
-
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
@@ -51,7 +49,7 @@ class Settings:
     )
 
     # Algorithm 4 and the selection of stage two.
-    gdv_steers: Steered = setting(
+    gdv_steers: Literal["both", "lasting", "alone", "values", "guide", "masks"] = setting(
         "both",
         "What the network's output acts on. values: differential evolution of the real vectors. "
         "guide: it is gv in MP-MMEA's operator. both: as the text says. lasting: both, and it "

@@ -9,7 +9,6 @@ from ...core.run import Run
 from ..operators.steps import packed_steps
 from ..operators.subpopulations import FIRST_COUNT
 from .algorithm1_framework import framework
-from .settings import Steered
 from .steps import Steps
 
 _REVISION_3: dict[str, object] = {
@@ -106,7 +105,7 @@ class MASRMMEASafe(MASRMMEA):
     normalise: Literal["columns", "rows", "matrix"] = "columns"
     write_back: bool = False
 
-    gdv_steers: Steered = "values"
+    gdv_steers: Literal["both", "lasting", "alone", "values", "guide", "masks"] = "values"
     gdv_chance: Literal["falling", "rising"] = "falling"
     network_sees: Literal["solutions", "reals"] = "reals"
     epochs: int = 20

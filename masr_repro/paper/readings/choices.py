@@ -3,6 +3,8 @@
 from itertools import product
 from typing import NamedTuple
 
+from ...algorithms.masr.variants import MASRMMEA
+
 #: A value for each of some settings of MASR-MMEA.
 Reading = dict[str, object]
 
@@ -43,6 +45,8 @@ SLIPS: dict[str, tuple[object, ...]] = {
     "mask_index": ("random", "all"),
 }
 REVISION_4: Reading = {name: values[0] for name, values in (SLIPS | OPEN_POINTS).items()}
+#: The defaults of MASR-MMEA. A test checks that the search chooses them.
+CHOSEN: Reading = {name: getattr(MASRMMEA, name) for name in REVISION_4}
 
 #: The settings that act in each of the three components.
 OF_DUAL_OPERATOR = (

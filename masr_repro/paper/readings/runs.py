@@ -1,24 +1,26 @@
 """The runs that judge a reading. Those with the same first stage share it."""
 
 import copy
+import sys
 from collections.abc import Iterable, Sequence
-from contextlib import closing
+from functools import cache
 from typing import cast
 
 from ... import registry
 from ...algorithms.masr import algorithm1_framework as framework
 from ...algorithms.masr.variants import MASRMMEA
 from ...algorithms.operators.steps import packed_steps
+from ...core.wording import counted
 from ...experiments.instances import Instance
 from ...experiments.runs.jobs import Experiment, Job
 from ...experiments.runs.runner import Resources
-from ...experiments.store.rows import Row
+from ...experiments.store.rows import Row, Setup
 from ...experiments.store.store import Store
 from ...problems.problem import Problem
 from ...solve.driver import prepare
 from ...solve.progress import progress_bar
 from ...solve.workers import Cluster, Workers
-from .choices import OF_AFFINITY, OF_DUAL_OPERATOR, OF_STAGE_TWO, REVISION_4, Reading
+from .choices import CHOSEN, OF_AFFINITY, OF_DUAL_OPERATOR, OF_STAGE_TWO, Reading
 
 METHOD = "MASR-MMEA"
 #: The method and its ablations, each with the settings that do not act in it.
@@ -32,34 +34,59 @@ VARIANTS = {
 
 def experiment_of(variant: str, instance: Instance, reading: Reading) -> Experiment:
     """Return a variant under a reading. Readings that it cannot tell apart give one experiment."""
-    acting = {name: value for name, value in reading.items() if name not in VARIANTS[variant]}
-    return Experiment.of(variant, instance, **(REVISION_4 | acting))
+    idle = {name: CHOSEN[name] for name in VARIANTS[variant]}
+    return _experiment(variant, instance, frozenset((reading | idle).items()))
 
 
-def compute(jobs: Iterable[Job], store: Store, resources: Resources) -> int:
-    """Run the jobs that the store lacks, and return how many those were."""
-    missing = {
-        (job.experiment.setup, job.seed): job
-        for job in jobs
-        if job.seed not in store.runs(job.experiment.setup)
-    }
-    families: dict[object, list[Job]] = {}
-    for job in missing.values():
-        families.setdefault(_first_stage(job), []).append(job)
-    if not families:
-        return 0
-    instances = {job.experiment.instance for job in missing.values()}
-    problems = {instance: instance.build(resources.data_dir) for instance in instances}
-    tasks = [(problems[each[0].experiment.instance], each) for each in families.values()]
-    scheduler = resources.scheduler
-    workers = Cluster(scheduler) if scheduler else Workers(resources.workers, len(tasks))
-    done = 0
-    with closing(workers), progress_bar(f"Computing {len(missing)} runs", len(missing)) as show:
-        for _, rows in workers.each(_run_family, tasks):
-            store.extend(rows)
-            done += len(rows)
-            show(done)
-    return done
+@cache
+def _experiment(
+    variant: str, instance: Instance, settings: frozenset[tuple[str, object]]
+) -> Experiment:
+    return Experiment.of(variant, instance, **dict(settings))
+
+
+class Runner:
+    """Computes the jobs that a store lacks. If it is `fresh`, it trusts only its own runs."""
+
+    def __init__(self, store: Store, resources: Resources, fresh: bool = False) -> None:
+        self._store, self._resources, self._fresh = store, resources, fresh
+        self._workers: Workers | None = None
+        self.computed: set[tuple[Setup, int]] = set()
+
+    def __call__(self, jobs: Iterable[Job]) -> None:
+        """Compute and store those of the jobs that are missing."""
+        missing = {(job.experiment.setup, job.seed): job for job in jobs if self._lacks(job)}
+        if not missing:
+            return
+        families: dict[object, list[Job]] = {}
+        for job in missing.values():
+            families.setdefault(_first_stage(job), []).append(job)
+        instances = {job.experiment.instance for job in missing.values()}
+        problems = {row: row.build(self._resources.data_dir) for row in instances}
+        tasks = [(problems[each[0].experiment.instance], each) for each in families.values()]
+        tasks.sort(key=lambda task: -task[1][0].experiment.cost)
+        before = len(self.computed)
+        with progress_bar(f"Computing {counted(len(missing), 'run')}", len(missing)) as show:
+            for _, rows in self._pool().each(_run_family, tasks):
+                self._store.extend(rows)
+                self.computed.update((row.setup, row.seed) for row in rows)
+                show(len(self.computed) - before)
+
+    def close(self) -> None:
+        """Stop the workers."""
+        if self._workers:
+            self._workers.close()
+
+    def _lacks(self, job: Job) -> bool:
+        if self._fresh:
+            return (job.experiment.setup, job.seed) not in self.computed
+        return job.seed not in self._store.runs(job.experiment.setup)
+
+    def _pool(self) -> Workers:
+        if self._workers is None:
+            scheduler, count = self._resources.scheduler, self._resources.workers
+            self._workers = Cluster(scheduler) if scheduler else Workers(count, sys.maxsize)
+        return self._workers
 
 
 def branched_runs(problem: Problem, jobs: Sequence[Job]) -> list[Row]:

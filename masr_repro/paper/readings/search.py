@@ -9,10 +9,12 @@ import numpy as np
 from ...experiments.instances import Instance, Printed
 from ...experiments.runs.jobs import Job
 from ...experiments.store.store import Store
-from ..campaign.studies import FIRST_SEED, TUNING_BINARY, fitting_instances
-from ..published import printed_cells
+from ..campaign.studies import FIRST_SEED
 from .choices import Question, Reading
-from .runs import METHOD, VARIANTS, experiment_of
+from .runs import METHOD, experiment_of
+
+#: Adds the runs of some jobs to the store, where it lacks them.
+Compute = Callable[[list[Job]], object]
 
 # A cell's deviation counts as at least this share of its mean, so that tight cells do not rule.
 _LEAST_DEVIATION = 0.1
@@ -24,20 +26,6 @@ class Round(NamedTuple):
 
     runs: dict[Instance, int]
     places: int | None = None
-
-
-def smmop_rounds(dims: Sequence[int] = (100, 200, 500)) -> list[Round]:
-    """Return rounds of growing cost on the fitting SMMOPs."""
-    plan = [({100: 1}, None), ({100: 2, 200: 1}, 4), ({100: 3, 200: 1, 500: 1}, 2)]
-    return [
-        Round({row: runs[d] for d in runs if d in dims for row in fitting_instances(d)}, places)
-        for runs, places in plan
-    ]
-
-
-def binary_rounds() -> list[Round]:
-    """Return one round on the fitting real-world problems."""
-    return [Round({Instance.of(name): 3 for name in TUNING_BINARY})]
 
 
 class Standing(NamedTuple):
@@ -108,7 +96,7 @@ class Search:
         self,
         cells: Iterable[Printed],
         store: Store,
-        compute: Callable[[list[Job]], object] | None = None,
+        compute: Compute | None = None,
     ) -> None:
         self._store, self._compute = store, compute
         self._cells: dict[Instance, list[Printed]] = {}
@@ -143,20 +131,24 @@ class Search:
     def race(
         self, question: str, holder: Reading, others: Sequence[Reading], rounds: Sequence[Round]
     ) -> Race:
-        """Run readings round by round. The holder always goes on, and the best of the others."""
+        """Run readings round by round, the holder in all of them.
+
+        A challenger is dropped if it is clearly behind the holder, or gives the holder's very runs.
+        Challengers that give the same runs share a place, since a larger D may tell them apart.
+        """
         running = [reading for reading in others if reading != holder]
         dropped: list[Standing] = []
         leading: list[Standing] = []
         for number, (runs, places) in enumerate(rounds):
             if number:
-                dropped += leading[places:]
-                running = [each.reading for each in leading[:places]]
+                best = sorted({each.misfit for each in leading})[:places]
+                dropped += [each for each in leading if each.misfit not in best]
+                running = [each.reading for each in leading if each.misfit in best]
             held, *standings = self.standings([holder, *running], runs, number)
             leading = []
             for each in sorted(standings, key=lambda standing: standing.misfit):
-                twin = any(each.misfits == other.misfits for other in (held, *leading))
-                behind = _clearly_less(held.misfits, each.misfits)
-                (dropped if twin or behind else leading).append(each)
+                out = each.misfits == held.misfits or _clearly_less(held.misfits, each.misfits)
+                (dropped if out else leading).append(each)
         winner = next((each for each in leading if each.displaces(held)), held)
         return Race(question, held, winner, leading + dropped)
 
@@ -205,13 +197,3 @@ def _clearly_less(misfits: list[float], others: list[float]) -> bool:
     """Tell whether some misfits are lower than others by over one standard error."""
     leads = np.subtract(others, misfits)
     return bool(leads.mean() > leads.std(ddof=1) / math.sqrt(len(leads)))
-
-
-def fitting_cells() -> list[Printed]:
-    """Return the printed cells that a search fits. The method has one each in Tables 1, 4 and 5.
-
-    At D = 500 only the ablation that shares the method's first stage is worth its time.
-    """
-    cells = [cell for cell in printed_cells(("1", "4", "5", "7")) if cell.algorithm in VARIANTS]
-    costly = ("MASR-MMEA-1", "MASR-MMEA-2")
-    return [cell for cell in cells if not (cell.algorithm in costly and cell.instance.dim == 500)]
