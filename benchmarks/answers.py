@@ -55,7 +55,7 @@ def measure(name: str, method: str, budget: int, seed: int) -> Outcome:
     """Run a method. A peer names no answers, so it gets credit for any support that it ended on."""
     application, answers = known(name)
     if method in PEERS:
-        ends = run_peer(method, application.problem, budget, seed)
+        ends = run_peer(method, application, budget, seed)
         supports = answers & {tuple(np.flatnonzero(x).tolist()) for x in ends}
         completeness = ""
     else:

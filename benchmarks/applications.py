@@ -29,6 +29,9 @@ class Application:
     solve: Callable[[], Iterable[Iterable[int]]]
     #: Whether each answer is one point of a front. Otherwise each is a set of its own.
     pointwise: bool = False
+    #: The signed residuals behind the first constraints, for the peer that can use them. The
+    #: problem itself has only |residual| - tolerance, which is harder.
+    residuals: Callable[[Floats], Floats] | None = None
 
     def answers(self) -> set[Support]:
         """Return the supports of the optimal solutions."""
@@ -37,6 +40,10 @@ class Application:
 
 def _count(x: Floats) -> Floats:
     return (x != 0).sum(axis=1)
+
+
+def _off_one(x: Floats) -> Floats:
+    return x.sum(keepdims=True) - 1
 
 
 def _subsets(dim: int, sizes: Iterable[int]) -> Floats:
@@ -60,13 +67,15 @@ def _best_of(problem: mr.Problem, decs: Floats) -> list[Iterable[int]]:
 def _cheapest(costs: Floats, matrix: Floats, low: Floats, high: Floats) -> list[Iterable[int]]:
     """Return every optimum of a binary linear programme, by ruling out one after the other."""
     limits, found = [LinearConstraint(matrix, low, high)], []
-    while (best := milp(costs, constraints=limits, integrality=1, bounds=(0, 1))).success:
+    while True:
+        best = milp(costs, constraints=limits, integrality=1, bounds=(0, 1))
+        if not best.success:
+            return found
         x = best.x.round()
         if not found:
             limits.append(LinearConstraint(costs, ub=costs @ x + 1e-6))
         limits.append(LinearConstraint(2 * x - 1, ub=x.sum() - 1))
         found.append(np.flatnonzero(x))
-    return found
 
 
 def _sparsest(columns: Floats, target: Floats, *, signed: bool = True) -> list[Support]:
@@ -78,7 +87,8 @@ def _sparsest(columns: Floats, target: Floats, *, signed: bool = True) -> list[S
         return bool(np.abs(part @ weights - target).max() < 1e-9)
 
     for size in range(1, 5):
-        if found := list(filter(fits, combinations(range(columns.shape[1]), size))):
+        found = list(filter(fits, combinations(range(columns.shape[1]), size)))
+        if found:
             return found
     raise ValueError("no four columns fit")
 
@@ -117,7 +127,9 @@ def _recovery() -> Application:
     problem = mr.Problem.from_function(
         _count, constraints=lambda x: abs(x @ columns.T - seen) - _EXACT, lower=-5, upper=5, dim=24
     )
-    return Application(problem, 8000, lambda: _sparsest(columns, seen))
+    return Application(
+        problem, 8000, lambda: _sparsest(columns, seen), residuals=lambda x: columns @ x - seen
+    )
 
 
 def _blend() -> Application:
@@ -132,7 +144,8 @@ def _blend() -> Application:
         upper=1,
         dim=40,
     )
-    return Application(problem, 10_000, lambda: product((4, 30, 31), (11, 32), (19, 33), (25,)))
+    choices = (4, 30, 31), (11, 32), (19, 33), (25,)
+    return Application(problem, 10_000, lambda: product(*choices), residuals=_off_one)
 
 
 def _diet() -> Application:
@@ -314,7 +327,8 @@ def _tracking() -> Application:
         upper=1,
         dim=30,
     )
-    return Application(problem, 8000, lambda: product((2, 24), (10, 25, 26), (17, 27)))
+    choices = (2, 24), (10, 25, 26), (17, 27)
+    return Application(problem, 8000, lambda: product(*choices), residuals=_off_one)
 
 
 def _queens() -> Application:
@@ -353,7 +367,12 @@ def _routes() -> Application:
         upper=2,
         dim=12,
     )
-    return Application(problem, 8000, lambda: _sparsest(balance, supply, signed=False))
+    return Application(
+        problem,
+        8000,
+        lambda: _sparsest(balance, supply, signed=False),
+        residuals=lambda x: (balance @ x - supply)[:-1],  # the last follows from the others
+    )
 
 
 def _pooled_tests() -> Application:

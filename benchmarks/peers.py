@@ -13,6 +13,8 @@ import numpy as np
 import masr_repro as mr
 from masr_repro.core.arrays import Floats
 
+from .applications import Application
+
 _DEAD_ZONE = 0.03  # of a real variable's width, for CMA-ES and pymoo
 _DUST = 1e-4  # the same for the end of SLSQP, which needs a smooth function on the way
 _POPULATION, _PATIENCE = 50, 15  # of pymoo; generations without a gain before it restarts
@@ -24,10 +26,11 @@ class _BudgetSpentError(Exception):
 
 
 class _Counted:
-    """A problem that counts its evaluations, and keeps the best since the last restart."""
+    """A problem that counts its evaluations, and the solutions at which restarts ended."""
 
-    def __init__(self, problem: mr.Problem, budget: int) -> None:
-        self.problem, self.left = problem, budget
+    def __init__(self, application: Application, budget: int) -> None:
+        problem = application.problem
+        self.problem, self.residuals, self.left = problem, application.residuals, budget
         self.width = problem.upper - problem.lower
         self.real = np.isin(np.arange(problem.dim), problem.space.real)
         self.ends: list[Floats] = []
@@ -60,12 +63,17 @@ def _slsqp(counted: _Counted, random: np.random.RandomState) -> None:
             seen[x.tobytes()] = counted(np.where(x == 0, 1e-30, x)[None])
         return seen[x.tobytes()]
 
+    constraints = []
+    if counted.residuals:  # any other constraint of these problems is a count, which has no slope
+        constraints.append({"type": "eq", "fun": counted.residuals})
+    elif cons.size:
+        constraints.append({"type": "ineq", "fun": lambda x: -values(x)[1][0]})
     end = minimize(
         lambda x: values(x)[0][0] @ weights,
         start,
         method="SLSQP",
         bounds=np.c_[problem.lower, problem.upper],
-        constraints=[{"type": "ineq", "fun": lambda x: -values(x)[1][0]}] * bool(cons.size),
+        constraints=constraints,
         options={"maxiter": 40, "ftol": 1e-10},
     )
     counted.ends.append(counted.decoded(end.x[None], _DUST))
@@ -144,10 +152,10 @@ def suited(problem: mr.Problem) -> list[str]:
     return [name for name in PEERS if takes[name]]
 
 
-def run_peer(name: str, problem: mr.Problem, budget: int, seed: int) -> Floats:
+def run_peer(name: str, application: Application, budget: int, seed: int) -> Floats:
     """Return the solutions at which a peer's restarts ended."""
-    counted, random = _Counted(problem, budget), np.random.RandomState(seed)
+    counted, random = _Counted(application, budget), np.random.RandomState(seed)
     with suppress(_BudgetSpentError), warnings.catch_warnings(action="ignore"):
         while True:
             PEERS[name](counted, random)
-    return np.vstack([np.empty((0, problem.dim)), *counted.ends])
+    return np.vstack([np.empty((0, application.problem.dim)), *counted.ends])
