@@ -1,14 +1,19 @@
-"""`nox -s publish`: rewrite a checkout's tables/, and its README's findings, from tables/runs/."""
+"""`nox -s publish`: rewrite a checkout's tables/, and its README's claims, from tables/runs/."""
 
 import re
 import sys
 from pathlib import Path
-from textwrap import fill
 
 from masr_repro.cli import main
 from masr_repro.cli.options import open_store
+from masr_repro.experiments.tables.document import markdown_page
 from masr_repro.files.writing import write_text
+from masr_repro.paper.audit.claims import CLAIMS
+from masr_repro.paper.audit.evidence import Evidence
+from masr_repro.paper.audit.findings import findings_of
+from masr_repro.paper.audit.pages import opening
 from masr_repro.paper.campaign.scout import PART
+from masr_repro.paper.published import Paper
 
 from .opening_picture import draw_opening_picture
 from .scout_table import scout_page
@@ -18,7 +23,7 @@ RUNS = TABLES / "runs"
 COMMANDS = (("table", "all", "--no-check"), ("readings", "--no-runs"), ("audit",), ("figures",))
 #: The commands write a table's formats side by side. The published folder sorts them.
 FOLDERS = {".csv": "csv", ".tex": "latex"}
-_FINDINGS = re.compile(r"(^## Findings\n(?:(?!- ).*\n)*)((?:(?:- |  ).*\n)+)", re.MULTILINE)
+_CLAIMS = re.compile(r"(?<=<!-- claims -->\n).*?(?=<!-- end of claims -->)", re.DOTALL)
 
 
 def publish() -> int:
@@ -26,22 +31,25 @@ def publish() -> int:
     write_text(TABLES / "scout.md", scout_page(open_store(RUNS), open_store(RUNS, PART)))
     draw_opening_picture(TABLES / "figures" / "equally_good.png")
     for command in COMMANDS:
-        if status := main([*command, f"--store={RUNS}", f"--out={TABLES}"]):
+        status = main([*command, f"--store={RUNS}", f"--out={TABLES}"])
+        if status:
             return status
         for path in [path for path in TABLES.iterdir() if path.suffix in FOLDERS]:
             (TABLES / FOLDERS[path.suffix]).mkdir(exist_ok=True)
             path.replace(TABLES / FOLDERS[path.suffix] / path.name)
     readme = TABLES.parent / "README.md"
-    audit = (TABLES / "audit.md").read_text("utf-8")
-    write_text(readme, with_findings(readme.read_text("utf-8"), audit))
+    write_text(readme, with_claims(readme.read_text("utf-8"), RUNS))
     return 0
 
 
-def with_findings(readme: str, audit: str) -> str:
-    """Put the list under the audit's "Findings" in the place of the README's."""
-    findings = _FINDINGS.findall(audit)[0][1].splitlines()
-    wrapped = (fill(each, 112, subsequent_indent="  ", break_on_hyphens=False) for each in findings)
-    return _FINDINGS.sub(lambda found: found[1] + "\n".join(wrapped) + "\n", readme, count=1)
+def with_claims(readme: str, runs: Path) -> str:
+    """Put the opening of the audit between the README's two markers."""
+    if not _CLAIMS.search(readme):
+        raise SystemExit("README.md lacks <!-- claims --> and <!-- end of claims -->.")
+    evidence = Evidence(Paper.published(), lambda part: open_store(runs, part))
+    findings = findings_of(evidence, [claim.finding for claim in CLAIMS if claim.finding])
+    text = markdown_page(opening(evidence, findings, "tables/audit.md"))
+    return _CLAIMS.sub(lambda _: f"\n{text}\n", readme)
 
 
 if __name__ == "__main__":

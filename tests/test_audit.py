@@ -8,12 +8,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from masr_repro import audit_paper
 from masr_repro.experiments.runs.jobs import paper_experiment
 from masr_repro.experiments.store.store import Store, shipped_folder
-from masr_repro.paper.audit.intervals import Summary, factor
-from masr_repro.paper.audit.records import regressions
-from masr_repro.paper.audit.verdicts import Judgement
+from masr_repro.paper.audit.causes import UNDECIDED, UNEXPLAINED
+from masr_repro.paper.audit.cells import regressions
+from masr_repro.paper.audit.claims import CLAIMS
+from masr_repro.paper.audit.verdicts import Judgement, Summary, factor, judge
 from masr_repro.paper.published import paper_tables, printed_cells
+from masr_repro.paper.spot_check import against_shipped
 
 TABLES = shipped_folder().parent
 CELL = replace(printed_cells()[0], mean=1.0, std=0.01, sign="-")
@@ -23,12 +26,16 @@ CELL = replace(printed_cells()[0], mean=1.0, std=0.01, sign="-")
     ("printed", "values", "verdict", "weakness"),
     [
         ({}, [1.029] * 5, "reproduced", ""),
-        ({}, [1.031] * 5, "close", ""),
+        ({}, [1.031] * 5, "close", "borderline"),
+        ({}, [1.04] * 5, "close", ""),
         ({}, [1.0, 1.1, 1.2, 1.1, 1.05], "reproduced", ""),
         ({}, [0.5], "close", "few runs"),
         ({}, [0.5, 0.5, 1, 1.5, 1.5], "reproduced", "few runs"),
         ({}, [0.1, 0.1, 0.1, 0.1, 9], "reproduced", "our scatter"),
-        ({}, [8, 9, 10, 11, 12], "deviates", "our scatter"),
+        ({}, [8, 9, 10, 11, 12], "deviates", ""),
+        ({"std": 1.0}, [3.0, 9.0] * 15, "deviates", ""),
+        ({"std": 0.5}, [1.5, 1.501, 1.499] * 2, "close", "few runs"),
+        ({}, [1.08, 1.1, 1.15, 1.2, 1.22], "reproduced", "borderline"),
         ({"std": 1.0}, [1.0] * 30, "reproduced", "published scatter"),
         ({}, [2.01] * 5, "deviates", ""),
         ({"metric": "hv"}, [0.9] * 5, "deviates", ""),
@@ -41,6 +48,17 @@ CELL = replace(printed_cells()[0], mean=1.0, std=0.01, sign="-")
 def test_verdicts(printed, values, verdict, weakness):
     cell = Judgement(replace(CELL, **printed), values, [])
     assert (cell.verdict, cell.weakness) == (verdict, weakness)
+
+
+def test_a_true_match_is_missed_no_more_often_with_few_runs():
+    """A limit of three standard errors would miss about 3% of these."""
+    random = np.random.default_rng(1)
+
+    def sample(deviation, runs):
+        return Summary.of(random.normal(1, deviation, runs).tolist())
+
+    verdicts = [judge("igdx", sample(0.1, 30), sample(0.2, 5)) for _ in range(2000)]
+    assert verdicts.count("reproduced") >= 0.993 * len(verdicts)
 
 
 def test_the_interval_and_the_sign():
@@ -80,20 +98,24 @@ def test_the_first_audit_csv_is_still_read(tmp_path):
 def test_a_few_cells_come_with_their_cause_and_command(cli, tmp_path):
     status, out, _ = cli("audit --algorithms dn_nsga_ii --problems smmop1 --dims 200")
     assert (status, re.findall(r"^Table (\d)", out, re.MULTILINE)) == (0, ["1", "2", "4"])
-    assert re.search(
-        r"Published: 9.287 .* Ours: +5.3.* Verdict: +Close.* Cause: +Exchanged", out, re.S
-    )
+    assert re.search(r"Published: 9.287 .* Ours: +5.3.* Verdict: +Close", out, re.S)
+    assert re.search(r"Rule: +The means differ by 3.9.* Cause: +Exchanged", out, re.S)
     assert max(map(len, out.splitlines())) <= 80
     assert not list(tmp_path.iterdir())
 
 
-def test_the_printed_command_recomputes_the_cell(cli, tmp_path):
+def test_the_printed_command_recomputes_the_cell(cli, tmp_path, oracle):
     out = cli("audit --algorithms SparseEA --problems SMMOP1 --dims 100").out
     words = shlex.split(re.search(r"masr-repro (.*?--fresh)", out, re.S)[1].replace("\\\n", ""))
     words[words.index("--runs") + 1] = "1"
-    assert cli("", *words, "--jobs", 1).status == 0
+    status, out, _ = cli("", *words, "--jobs", 1)
+    assert status == 0
     [row] = Store(tmp_path / "results" / "runs")
     assert row.setup == paper_experiment("SparseEA", paper_tables()["1"].instances[0]).setup
+    assert "Yours equal ours in 0 of 1" in against_shipped([replace(row, scores={"igdx": 9})])[0]
+    assert against_shipped([replace(row, seed=999)]) == []
+    oracle.require_same_maths()
+    assert "Yours equal ours in 1 of 1" in " ".join(out.split())
 
 
 @pytest.mark.parametrize("options", ["--dims 500", "--finding rivals", "--finding causes"])
@@ -156,7 +178,7 @@ def test_committed_files_follow_from_the_committed_runs(cli, tmp_path, paper_pro
 
 
 def test_a_figure_repeats_the_median_run(cli, tmp_path, monkeypatch, oracle):
-    from masr_repro.paper.tables import figures
+    from masr_repro.paper import figures
 
     oracle.require_same_maths()
     drawn, draw = [], figures._populations
@@ -173,7 +195,7 @@ def test_a_figure_repeats_the_median_run(cli, tmp_path, monkeypatch, oracle):
 
 
 def test_a_figures_legend_names_an_algorithm_once_whatever_its_runs():
-    from masr_repro.paper.tables import figures
+    from masr_repro.paper import figures
 
     curve = np.array([[0, 2.0], [1000, 1.0]])
     runs = {("A", 1): 21, ("A", 2): 20, ("B", 1): 30, ("B", 2): 30}
@@ -182,10 +204,31 @@ def test_a_figures_legend_names_an_algorithm_once_whatever_its_runs():
     assert [text.get_text() for text in legend.texts][:-1] == ["A (n=20 to 21)", "B (n=30)"]
 
 
-def test_the_readmes_findings_are_the_audits():
-    def findings(path):
-        section = path.read_text("utf-8").split("\n## Findings")[1].split("\n## ")[0]
-        return [" ".join(item.split()) for item in re.findall(r"^- (.*(?:\n  .*)*)", section, re.M)]
+def test_the_readme_opens_with_the_audits_claims():
+    readme = (TABLES.parent / "README.md").read_text("utf-8")
+    claims = readme.split("<!-- claims -->")[1].split("<!-- end of claims -->")[0]
+    article = (TABLES / "audit.md").read_text("utf-8")
+    assert claims.replace("(tables/audit.md#", "(#").strip() in article.split("\n## ")[0]
+    assert len(re.findall(r"^\|.*\(tables/audit.md#", claims, re.M)) == len(CLAIMS)
 
-    assert findings(TABLES.parent / "README.md") == findings(TABLES / "audit.md")
-    assert 1 <= len(findings(TABLES / "audit.md")) <= 5
+
+def test_the_article_is_short_and_its_links_arrive():
+    article = (TABLES / "audit.md").read_text("utf-8")
+    assert len(article.split()) < 5000
+    headings = re.findall(r"^#+ (.*)", article, re.M)
+    anchors = {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+    assert set(re.findall(r"\]\(#(.*?)\)", article)) <= anchors
+
+
+def test_table_7_says_where_runs_collapse_and_columns_seem_exchanged(cli):
+    out = " ".join(cli("table 7 --no-check").out.split())
+    assert re.search(r"sink the mean of HHC-MMEA on CN4 \(\d+ of \d+ runs; 0.996 without", out)
+    assert "HHC-MMEA and MP-MMEA appear to be exchanged on CD1, CD2, CD3" in out
+    out = cli("table 7 --no-check --problems CN1").out
+    assert ("collapse" in out, "exchanged" in out) == (False, False)
+
+
+def test_at_most_three_of_the_rivals_real_world_cells_are_unexplained():
+    cells = audit_paper(algorithms=["HHC-MMEA", "MP-MMEA"]).to_pandas().query("table == '7'")
+    assert len(cells) == 20
+    assert cells["cause"].isin([UNEXPLAINED, UNDECIDED]).sum() <= 3

@@ -10,18 +10,16 @@ import pytest
 from masr_repro.experiments.instances import Instance, Printed
 from masr_repro.experiments.store.store import Store, shipped_folder
 from masr_repro.experiments.tables import statistics
+from masr_repro.paper.audit import causes as rules
 from masr_repro.paper.audit.causes import UNEXPLAINED, causes
-from masr_repro.paper.audit.evidence import Evidence
-from masr_repro.paper.audit.findings import LEADING, findings_of
+from masr_repro.paper.audit.claims import answers
+from masr_repro.paper.audit.evidence import Evidence, shares
+from masr_repro.paper.audit.findings import findings_of
 from masr_repro.paper.audit.inconsistencies import exchanges, inconsistencies
-from masr_repro.paper.audit.intervals import Summary
-from masr_repro.paper.audit.markdown import as_markdown
-from masr_repro.paper.audit.page import as_html
-from masr_repro.paper.audit.paper import Paper
-from masr_repro.paper.audit.summary import Audit
-from masr_repro.paper.audit.verdicts import Judgement
+from masr_repro.paper.audit.pages import as_markdown
+from masr_repro.paper.audit.verdicts import Judgement, Summary
 from masr_repro.paper.campaign.evidence import stated_swarm, trials
-from masr_repro.paper.published import PaperTable
+from masr_repro.paper.published import Paper, PaperTable
 
 LEVELS = {"Ant": 4.0, "Bee": 2.0, "Cat": 1.05, "Own": 1.0}
 ROW = Instance.of("SMMOP2", 200, 6)
@@ -145,9 +143,11 @@ def around(mean, runs=6):
     return (mean * np.linspace(0.999, 1.001, runs)).tolist()
 
 
-def faithful(changed=lambda printed: printed.mean, sample=lambda cell, metric: []):
+def faithful(changed=lambda printed: printed.mean, sample=lambda cell, metric: [], table=None):
     """Evidence in which our runs give the printed means, unless they are changed."""
     paper = Paper.published()
+    if table:
+        paper = Paper(tables={table: paper.tables[table]})
     printed = {(c.algorithm, c.instance, c.metric): c for c in reversed(paper.cells())}
 
     def values(name, row, metric):
@@ -159,7 +159,7 @@ def faithful(changed=lambda printed: printed.mean, sample=lambda cell, metric: [
 
 @pytest.mark.parametrize("trial", trials(), ids=lambda trial: trial.name)
 def test_a_cause_goes_with_its_runs(trial):
-    place, tried = next(iter(trial.cells.items()))
+    place, tried = next(iter(trial.experiments.items()))
     cell = next(c for c in Paper.published().cells() if (c.algorithm, c.instance) == place)
 
     def cause_with(runs):
@@ -168,9 +168,10 @@ def test_a_cause_goes_with_its_runs(trial):
             lambda asked, metric: (
                 runs if (asked.setup, metric) == (tried.setup, cell.metric) else []
             ),
+            cell.table,
         )
         finding = findings_of(evidence, ("causes",))["causes"]
-        return causes(evidence)[cell].name, trial.name in finding.headline
+        return causes(evidence)[cell].name, trial.name in [row[0] for row in finding.blocks[1].rows]
 
     assert cause_with(around(cell.mean)) == (trial.name, True)
     for runs in ([], around(cell.mean * 1.5), [cell.mean / 100, cell.mean * 9]):
@@ -193,19 +194,41 @@ def test_a_miss_may_fit_another_tables_result_for_the_same_experiment():
     assert {causes(neither)[cell].name for cell in (first, fifth)} == {UNEXPLAINED}
 
 
-def test_a_trial_that_spoils_a_neighbour_explains_nothing():
+@pytest.mark.parametrize("cell_by_cell", [False, True])
+def test_a_trial_that_spoils_a_neighbour_counts_only_cell_by_cell(monkeypatch, cell_by_cell):
     [trial] = [each for each in trials() if each.name == "a smaller budget"]
+    monkeypatch.setattr(rules, "trials", lambda: [replace(trial, cell_by_cell=cell_by_cell)])
     table = Paper.published().tables["7"]
     cell, neighbour = (table.cells[row, "HHC-MMEA"] for row in table.instances[:2])
     runs = {
-        trial.cells[each.algorithm, each.instance].setup: around(each.mean * scale)
+        trial.experiments[each.algorithm, each.instance].setup: around(each.mean * scale)
         for each, scale in ((cell, 1), (neighbour, 0.5))
     }
     evidence = faithful(
         lambda printed: printed.mean * (0.3 if printed == cell else 1),
         lambda asked, metric: runs.get(asked.setup, []),
     )
-    assert causes(evidence)[cell].name == UNEXPLAINED
+    assert causes(evidence)[cell].name == (trial.name if cell_by_cell else UNEXPLAINED)
+
+
+def test_an_exchange_has_to_fit_both_columns():
+    [trial] = [each for each in trials() if each.name.startswith("exchanged columns +")]
+    row = trial.rows[0]
+    cell, other = (Paper.published().tables["7"].cells[row, name] for name in trial.columns)
+
+    def cause_with(others_mean):
+        runs = {
+            trial.experiments[cell.algorithm, row].setup: around(cell.mean),
+            trial.experiments[other.algorithm, row].setup: around(others_mean),
+        }
+        evidence = faithful(
+            lambda printed: printed.mean * (0.3 if printed == cell else 1),
+            lambda asked, metric: runs.get(asked.setup, []),
+        )
+        return causes(evidence)[cell]
+
+    assert cause_with(other.mean).exchanged_with == other.algorithm
+    assert cause_with(other.mean / 2).name == UNEXPLAINED
 
 
 def test_the_swarms_finding_needs_runs_with_both_parameters():
@@ -221,6 +244,7 @@ def test_the_swarms_finding_needs_runs_with_both_parameters():
         return found["swarm"].headline if found else None
 
     right, wrong = around(cell.mean), around(cell.mean / 2)
+    assert headline(right, wrong).startswith("The paper prints 96 cells")
     assert "1 with PlatEMO's parameters, and none with those" in headline(right, wrong)
     assert "none with PlatEMO's parameters, and 1 with those" in headline(wrong, right)
     assert (headline(right, []), headline([], wrong)) == (None, None)
@@ -240,23 +264,71 @@ def test_the_claim_on_the_optimum_follows_the_numbers(usual, moved, claim):
     assert f"{usual:.4f} times (95% interval" in headline
 
 
+def answer(words, level):
+    """Return the answer to a claim, where each algorithm scores its level on every row."""
+    evidence = made_up(
+        Paper.published(),
+        lambda name, row, metric: [level(name, row) * x for x in (0.98, 0.99, 1, 1.01, 1.02)],
+    )
+    [found] = [each for claim, each in answers(evidence).items() if words in claim.text]
+    return found
+
+
 @pytest.mark.parametrize(
-    ("third", "rank", "ending"),
+    ("small", "large", "verdict", "figure"),
     [
-        (1.5, "runs rank", "order."),
-        (1.001, "runs rank", "some gaps are within chance."),
-        (0.999, "do not rank", "perhaps by chance."),
-        (0.5, "do not rank", "order."),
+        (1.5, 1.5, "holds", "IGDX is 50% worse without it"),
+        (0.5, 4, "holds in part", "IGDX is 100% worse without it, but better at some sizes"),
+        (1, 1, "does not hold", "IGDX is 0% worse without it, which is within chance"),
+        (0.5, 0.5, "does not hold", "IGDX is 50% better without it"),
     ],
 )
-def test_the_claim_on_the_ablations_follows_the_numbers(third, rank, ending):
-    levels = {"MASR-MMEA-1": 2, "MASR-MMEA-2": 3, "MASR-MMEA-3": third}
-    evidence = made_up(
-        Paper.published(), lambda name, *_: [levels.get(name, 1) * x for x in (0.9, 1, 1.1)]
-    )
-    headline = findings_of(evidence, ("method",))["method"].headline
-    assert rank in headline
-    assert headline.endswith(ending)
+def test_the_claim_on_a_component_follows_the_numbers(small, large, verdict, figure):
+    def level(name, row):
+        return (small if row.dim == 100 else large) if name == "MASR-MMEA-3" else 1
+
+    assert answer("MLP", level) == (verdict, figure)
+
+
+@pytest.mark.parametrize(
+    ("strongest", "others", "verdict", "figure"),
+    [
+        (2, 4, "holds", "50% better than MSKEA"),
+        (0.8, 4, "holds in part", "25% worse than MSKEA"),
+        (0.5, 0.8, "does not hold", "100% worse than MSKEA"),
+    ],
+)
+def test_the_claim_on_the_rivals_follows_the_numbers(strongest, others, verdict, figure):
+    levels = {"MASR-MMEA": 1, "MSKEA": strongest}
+    found = answer("outperforms", lambda name, row: levels.get(name, others))
+    assert (found.verdict, found.figure.split(",")[0]) == (verdict, figure)
+
+
+@pytest.mark.parametrize(
+    ("hhc", "mp", "verdict", "wins"),
+    [
+        (0.5, 0.5, "holds", "10"),
+        (0.8, 0.5, "holds in part", "none"),
+        (0.9, 0.9, "does not hold", "none"),
+    ],
+)
+def test_the_claim_on_real_problems_follows_the_numbers(hhc, mp, verdict, wins):
+    levels = {"HHC-MMEA": hhc, "MP-MMEA": mp}
+    found = answer("real-world", lambda name, row: levels.get(name, 0.8))
+    assert found == (verdict, f"significantly better than HHC-MMEA on {wins} of 10 problems")
+
+
+def test_the_shares_count_an_experiment_once_and_name_what_they_leave_out():
+    evidence = faithful()
+    values = evidence.values
+    evidence.values = lambda name, *cell: [] if name == "CMMOGA_DLF" else values(name, *cell)
+    table = shares(evidence)
+    # The method has 120 + 10 printed cells, of which Tables 3 and 5 repeat 16 and 24.
+    assert [row[:3] for row in table.rows[1:]] == [
+        ["Our MASR-MMEA", "80 of 80 (100%)", "10 of 10 (100%)"],
+        ["Its ablations", "72 of 72 (100%)", "none printed"],
+    ]
+    assert "leave out 48 cells of CMMOGA_DLF" in table.notes[0]
 
 
 def test_holms_correction_removes_signs_of_few_runs():
@@ -270,7 +342,7 @@ def test_false_alarms_are_counted():
         return findings_of(evidence, ("self_test",))["self_test"].headline
 
     assert headline([1.0] * 4).count("(0.0%)") == 2
-    assert headline([1.0, 3.0] * 2).endswith("(100.0%).")
+    assert "deviates in 758 (100.0%)." in headline([1.0, 3.0] * 2)
 
 
 def test_the_self_test_shows_that_the_rule_for_hv_discriminates():
@@ -291,7 +363,8 @@ def test_the_method_and_its_rivals_are_judged_by_one_rule():
         for cell in evidence.paper.cells()
     }
     headline = findings_of(evidence, ("method",))["method"].headline
-    assert headline.index("reproduce 0 of 96") < headline.index("factor of 2 are 96 of 96")
+    assert "reproduces 0 of 120 benchmark cells" in headline
+    assert "factor of 2 (for HV, 0.02) are 120 of 130" in headline
 
 
 def test_a_dense_point_dominates_the_sparse_set_on_two_problems():
@@ -302,20 +375,19 @@ def test_a_dense_point_dominates_the_sparse_set_on_two_problems():
 
 def test_the_cells_that_beat_the_optimum():
     finding = findings_of(faithful(), ("reference_set",))["reference_set"]
-    assert "22 printed results" in finding.headline
-    assert "0.149 at D = 100, 0.211 at D = 200 and 0.334 at D = 500" in finding.blocks[0]
+    assert "14 experiments" in finding.headline
+    assert "0.149 at D = 100, 0.211 at D = 200 and 0.334 at D = 500" in finding.headline
 
 
 @pytest.mark.parametrize("runs", [0, 1, 2])
 def test_scant_evidence_gives_fewer_findings_and_no_nonsense(runs):
     evidence = made_up(Paper.published(), lambda *_: around(1, runs), lambda *_: around(1, runs))
-    audit = Audit.of(evidence)
-    assert not re.search(r"\b(nan|inf|None)\b", as_markdown(audit))
+    findings = findings_of(evidence)
+    assert not re.search(r"\b(nan|inf|None)\b", as_markdown(evidence, findings))
+    for finding in findings.values():
+        assert re.search(r"\(.*(D = .*runs? (a cell|needed)|no runs)\.\)$", finding.headline)
+    if runs < 2:
+        tested = [claim for claim, each in answers(evidence).items() if each[0] != "not tested"]
+        assert [claim.rests_on_reading for claim in tested] == [False]
     if not runs:
-        assert list(audit.findings) == ["reference_set", "inconsistencies", "dense_point"]
-        assert "NaN" not in re.sub(r'base64,[^"]+', "", as_html(audit))
-    if runs == 2:
-        assert tuple(audit.leading) == LEADING
-        for finding in audit.leading.values():  # short sentences, with no shorthand
-            assert max(len(each.split()) for each in finding.headline.split(". ")) <= 28
-            assert not re.search(r"IGD|SMMOP|\bHV\b|\bnp\b|\bD =|\bcells?\b", finding.headline)
+        assert list(findings) == ["reference_set", "dense_point", "inconsistencies"]

@@ -2,8 +2,8 @@
 
 from types import SimpleNamespace
 
-from masr_repro.paper.audit.findings.left_out import finding
-from masr_repro.paper.audit.paper import Paper
+from masr_repro.paper.audit.findings.comparisons import over_left_out
+from masr_repro.paper.published import Paper
 
 PAPER = Paper.published()
 
@@ -30,8 +30,8 @@ MULTIPLES = {
 
 
 def test_the_words_follow_the_numbers():
-    found = finding(evidence(MULTIPLES))
-    assert found.headline.endswith(
+    found = over_left_out(evidence(MULTIPLES))
+    assert found.headline.split(" (")[0].endswith(
         "as published MASR-MMEA leads AC-MMEA and MMEA-ARM; in our runs it leads AC-MMEA but "
         "trails MMEA-ARM; in our runs against the true Pareto sets it cannot be told from AC-MMEA "
         "but trails MMEA-ARM."
@@ -42,6 +42,6 @@ def test_the_words_follow_the_numbers():
 
 
 def test_only_what_has_runs_is_claimed():
-    assert finding(evidence(MULTIPLES, runs=[1])) is None
-    found = finding(evidence({("MMEA-ARM", "igdx"): 0.5}))
-    assert found.headline.endswith("Table 1, as published MASR-MMEA trails MMEA-ARM.")
+    assert over_left_out(evidence(MULTIPLES, runs=[1])) is None
+    found = over_left_out(evidence({("MMEA-ARM", "igdx"): 0.5}))
+    assert "Table 1, as published MASR-MMEA trails MMEA-ARM. (SMMOP1-8" in found.headline

@@ -16,7 +16,8 @@ from scipy.spatial.distance import cdist
 from sklearn.svm import SVC
 
 import masr_repro as mr
-from masr_repro.paper.tables.data_table import MEASURED, measure
+from masr_repro.paper.paper_table import measure
+from masr_repro.paper.published import MEASURED
 from masr_repro.problems.metrics.distances import distance_to_sets, sets_found
 from masr_repro.problems.real_world import instance_selection, instances, linear_svm
 from masr_repro.problems.real_world.instances import DATA_SETS, REAL_WORLD

@@ -24,12 +24,12 @@ def audit(
     store: o.StoreFolder = o.DEFAULT_STORE,
     out: o.OutFolder = o.DEFAULT_OUT,
 ) -> None:
-    """Judge every published cell against the stored runs, and write audit.html, .md and .csv.
+    """Judge the paper's claims and cells by the stored runs, and write audit.html, .md and .csv.
 
     With a filter it shows the cells that pass, with their causes. With a filter, --finding or
     --check, it writes nothing.
     """
-    from ..experiments.tables.terminal import say
+    from ..core.layout import say
     from ..paper.audit.auditing import audit_paper
 
     narrow = any(given is not None for given in (algorithms, problems, dims))
@@ -52,7 +52,7 @@ def audit(
 
 
 def _check(cells: "list[Judgement]") -> None:
-    from ..paper.audit.records import regressions, shipped_verdicts
+    from ..paper.audit.cells import regressions, shipped_verdicts
 
     worse = regressions(cells, shipped_verdicts())
     total = f"{len(worse)} of {len(cells)} verdicts are worse than the shipped ones."
@@ -61,11 +61,12 @@ def _check(cells: "list[Judgement]") -> None:
 
 
 def _show_finding(evidence: "Evidence", given: str) -> None:
+    from ..paper.audit.auditing import show_finding
     from ..paper.audit.findings import NAMES, findings_of
-    from ..paper.audit.terminal import show_finding
 
     name = match_name("finding", given, NAMES)
-    if found := findings_of(evidence, (name,)):
+    found = findings_of(evidence, [name])
+    if found:
         show_finding(found[name])
     else:
         print(f"The stored runs do not support the finding {name}.")

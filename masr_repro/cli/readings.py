@@ -25,13 +25,13 @@ def readings(
     """Measure the chosen reading of MASR-MMEA, its rivals, and readings drawn at random."""
     from ..experiments.runs.runner import Resources, Tally
     from ..files.writing import require_writable_folder, write_text
+    from ..paper.audit.auditing import show_finding
     from ..paper.audit.evidence import Evidence
     from ..paper.audit.findings import findings_of
-    from ..paper.audit.markdown import findings_page
-    from ..paper.audit.paper import Paper
-    from ..paper.audit.terminal import show_finding
+    from ..paper.audit.pages import findings_page
     from ..paper.campaign.readings import drawn_studies
     from ..paper.campaign.studies import reading_studies
+    from ..paper.published import Paper
 
     require_writable_folder(out)
     resources, tally = Resources(jobs, scheduler, data_dir), Tally()

@@ -1,9 +1,11 @@
-"""`masr-repro table`."""
+"""`masr-repro table` and `figures`: the paper's tables and figures."""
 
 from typing import Annotated
 
 from typer import Argument, Option
 
+from ..core.errors import match_name
+from ..experiments.arguments import listed
 from . import options as o
 
 
@@ -22,7 +24,7 @@ def table(
     metric: Annotated[
         str | None, Option(metavar="NAME", help="Not the table's own metric.")
     ] = None,
-    fresh: Annotated[bool, Option("--fresh", help="Reuse nothing. R is 30 unless given.")] = False,
+    fresh: Annotated[bool, Option("--fresh", help="Compute all anew. R is 30 by default.")] = False,
     no_check: Annotated[bool, Option("--no-check", help="Do not recompute a few runs.")] = False,
     store: o.StoreFolder = o.DEFAULT_STORE,
     out: o.OutFolder = o.DEFAULT_OUT,
@@ -35,7 +37,7 @@ def table(
     A column that --with adds runs 30 times with the paper's settings, unless --runs is given.
     Without --with, --runs or --fresh, only a few stored runs are computed again, as a check.
     """
-    from ..experiments.tables.terminal import is_taller_than_screen, say
+    from ..core.layout import is_taller_than_screen, say
     from ..files.writing import require_writable_folder
     from ..paper import table as paper_tables
 
@@ -58,15 +60,34 @@ def table(
         )
     paths = made.save(out)
     made.show()
-    stems = [f"{out / stem}.*" for stem in dict.fromkeys(path.stem for path in paths[3:])]
-    if len(stems) > 1:
-        say(f"Wrote {len(paths)} files in {out}.")
+    names = list(dict.fromkeys(path.stem for path in paths))
+    is_one_table = len(names) <= 2  # and its twin against the true sets
+    if is_one_table:
+        own = ", ".join(str(path) for path in paths if path.stem == names[0])
+        true = f", and {out / names[1]}.* against the true Pareto sets" if names[1:] else ""
+        say(f"Wrote {own}{true}.")
     else:
-        true = "".join(f", and {stem} against the true Pareto sets" for stem in stems)
-        say(f"Wrote {', '.join(map(str, paths[:3]))}{true}.")
+        say(f"Wrote {len(paths)} files in {out}.")
     for line in made.account:
         say(line.lstrip(), indent=len(line) - len(line.lstrip()))
-    if len(stems) <= 1 and is_taller_than_screen(repr(made).count("\n") + 25):
+    if is_one_table and is_taller_than_screen(repr(made).count("\n") + 25):
         print()
         made.show(cells=False)  # again, since it has scrolled away
     o.exit_if_failed(made.tally)
+
+
+def figures(
+    only: Annotated[str | None, Option(metavar="5,A1", help="Only these figures.")] = None,
+    store: o.StoreFolder = o.DEFAULT_STORE,
+    out: o.OutFolder = o.DEFAULT_OUT,
+    jobs: o.Jobs = None,
+) -> None:
+    """Draw Figures 5-8 and A1-A4, by repeating each cell's median run."""
+    from ..experiments.tables.samples import RunIndex
+    from ..files.writing import require_writable_folder
+    from ..paper.figures import FIGURES, draw_figures
+
+    names = listed(only, lambda name: match_name("figure", name, FIGURES)) or list(FIGURES)
+    require_writable_folder(out / "figures")
+    paths = draw_figures(names, RunIndex(o.open_store(store)), out / "figures", jobs)
+    print(f"Wrote {', '.join(map(str, paths))}.")

@@ -1,5 +1,6 @@
 """`table`: the paper's tables from stored runs, with any columns of your own."""
 
+import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,23 +8,22 @@ from typing import Any
 
 from .. import registry
 from ..core.errors import InputError, match_name
+from ..core.layout import Table, print_line, show_table
 from ..core.wording import counted
 from ..experiments import arguments as a
 from ..experiments.results import Results
 from ..experiments.runs.jobs import Experiment, Job
 from ..experiments.runs.runner import Tally, complete, longest_first, recompute
 from ..experiments.tables.columns import Column, Wish, Wishes, choose_columns
-from ..experiments.tables.render import Grid, grid_of, show, show_overall
+from ..experiments.tables.render import show, show_overall, text_table
 from ..experiments.tables.samples import RunIndex
 from ..experiments.tables.scoring import Crashes
 from ..experiments.tables.tables import ResultTable
-from . import published
-from .audit.terminal import show_against_paper
-from .filters import TablePart, narrowed
-from .published import APPENDIX, MAIN, RUNS, PaperTable
-from .tables.data_table import data_table
-from .tables.paper_table import paper_column, paper_table
-from .tables.spot_check import spot_check
+from .audit.evidence import Evidence
+from .audit.verdicts import HV_MARGIN, TOLERANCE, Summary, as_published, judge
+from .paper_table import data_table, exchange_hints, paper_column, paper_table
+from .published import APPENDIX, MAIN, RUNS, Paper, PaperTable, TablePart, narrowed, paper_tables
+from .spot_check import against_shipped, spot_check
 
 _GROUPS = {"appendix": APPENDIX, "all": (*sorted([*MAIN, "6"]), *APPENDIX)}
 
@@ -45,17 +45,19 @@ class Reproduced(Results):
     def show(self, cells: bool = True) -> None:
         """Print how each column did, and then the `cells`."""
         for table in self._tables:
-            if isinstance(table, Grid):
-                show(table)
-                print()
-            elif paper := self._papers.get(table.name):
-                show_against_paper(table, paper)
-                print()
+            if isinstance(table, Table):
+                shown = table
             else:
-                show_overall(table)
-            if cells and isinstance(table, ResultTable):
-                show(grid_of(table).control_first())
-                print()
+                if table.name in self._papers:
+                    show_table(_against_paper(table, self._papers[table.name]))
+                    print_line()
+                else:
+                    show_overall(table)
+                if not cells:
+                    continue
+                shown = text_table(table, control_first=True)
+            show(shown)
+            print_line()
 
 
 @a.naming_keywords
@@ -86,16 +88,27 @@ def table(
         budgets, 30 times unless `runs` is given. The last is the control of the tests.
     runs
         Use seeds 1 to `runs` in every column, and compute those that the store lacks.
-    algorithms, problems, dims
-        Keep only these of the paper's columns and rows.
+    algorithms
+        Keep only these of the paper's columns, such as "MP-MMEA" or a list of names.
+    problems
+        Keep only the rows of these problems, such as "SMMOP1" or a list of names.
+    dims
+        Keep only the rows with these numbers of variables.
     metric
         Another metric than the table's own, such as "igdx_true".
     fresh
-        Reuse nothing. `runs` is 30 unless given.
+        Compute every run anew, and say whether it equals the shipped one. `runs` is 30 unless
+        given.
     check
         Compute one stored run of each algorithm again, unless others are computed anyway.
-    store, workers, scheduler, data_dir
-        As for `compare`.
+    store
+        The folder that keeps your runs, which count beside the shipped ones.
+    workers
+        How many runs to compute at once. By default, one for each core.
+    scheduler
+        The address of a Dask scheduler to compute them on.
+    data_dir
+        The folder of the paper's data sets, for Table 6 and for new runs of Table 7.
 
     Returns
     -------
@@ -110,39 +123,52 @@ def table(
     """
     name = match_name("table", str(number), [*_GROUPS["all"], *_GROUPS])
     names = _GROUPS.get(name, (name,))
-    papers = [published.paper_tables()[each] for each in names if each != "6"]
+    papers = [paper_tables()[each] for each in names if each != "6"]
     parts = narrowed(papers, algorithms, problems, dims) if papers else []
     runs = a.count("runs", runs, a.MOST_RUNS) or (RUNS if fresh else None)
     metric = metric and match_name("metric", metric, registry.METRICS)
-    stored, resources = a.open_store(store), a.resources(workers, scheduler, data_dir)
+    stored = a.open_store(store)
+    resources = a.resources(workers, scheduler, data_dir)
     wishes = with_ if isinstance(with_, Mapping) else a.several(with_)
     added = choose_columns(stored, wishes, None, {}) if wishes else []
     if added and not parts:
         raise InputError("Table 6 describes the data, and has no column for an algorithm.")
-    tables: list[ResultTable | Grid] = [data_table(resources.data_dir)] if "6" in names else []
+    tables: list[ResultTable | Table] = [data_table(resources.data_dir)] if "6" in names else []
 
-    cells = _cells(parts, added, only_added=bool(added and not runs))
-    tally, account = Tally(), []
-    if cells and (runs or added):
+    computes = bool(runs or added)
+    wanted = _experiments(parts, added, only_added=not runs)
+    tally = Tally()
+    if wanted:
         seeds = range(1, (runs or RUNS) + 1)
-        jobs = longest_first(Job(cell, seed) for cell in cells for seed in seeds)
+        jobs = longest_first(Job(experiment, seed) for experiment in wanted for seed in seeds)
         tally = (recompute if fresh else complete)(jobs, stored, resources)
-    samples, crashes = RunIndex(stored, runs), Crashes(tally.failed)
+
+    samples = RunIndex(stored, runs)
+    crashes = Crashes(tally.failed)
+    evidence = Evidence(
+        Paper.published(), lambda part: a.open_store(store, part) if part else stored
+    )
     true, beside = [], {}
     for paper, kept, rows in parts:
         columns = _columns(kept, added)
-        tables.append(ours := paper_table(paper, samples, metric, columns, rows, crashes))
+        ours = paper_table(paper, samples, metric, columns, rows, crashes)
+        tables.append(ours)
         if metric or added:
             _require_scores(ours)
         if ours.metric == paper.metric and not added:
             beside[ours.name] = paper
+            ours.hints += exchange_hints(ours, evidence)
         if ours.metric == paper.metric == "igdx":
             true.append(paper_table(paper, samples, "igdx_true", columns, rows, crashes))
 
-    if every := _cells(parts, added, only_added=False):
-        reused = sum(len(samples.of_cell(cell)) for cell in every) - len(tally.computed)
-        account = [_account(reused, tally, stored.folder, bool(runs or added), fresh)]
-    if every and check and not (runs or added):
+    account = []
+    every = _experiments(parts, added, only_added=False)
+    if every:
+        reused = sum(len(samples.of_experiment(each)) for each in every) - len(tally.computed)
+        account.append(_account(reused, tally, stored.folder, computes, fresh))
+    if fresh:
+        account += against_shipped(tally.computed)
+    if every and check and not computes:
         account += spot_check(every, stored, resources)
     return Reproduced(tables, tally, account, beside, true)
 
@@ -153,17 +179,48 @@ def _columns(kept: Sequence[str], added: Sequence[Column]) -> list[Column]:
     return [*(paper_column(name) for name in kept if name not in headings), *added]
 
 
-def _cells(
+def _experiments(
     parts: Sequence[TablePart], added: Sequence[Column], only_added: bool
 ) -> list[Experiment]:
-    """Return the cells that we can run, each once."""
-    cells = (
-        column.cell(instance)
+    """Return the experiments that we can run, each once."""
+    experiments = (
+        column.experiment(instance)
         for _, kept, rows in parts
         for instance in rows
         for column in _columns([] if only_added else kept, added)
     )
-    return list({cell.setup: cell for cell in cells if cell}.values())
+    return list({each.setup: each for each in experiments if each}.values())
+
+
+def _against_paper(table: ResultTable, paper: PaperTable) -> Table:
+    """Count each column's cells by their verdict, with the control first."""
+    control = table.columns[-1]
+    judged = ["reproduced", "close", "deviates"]
+    rows = []
+    for k, (name, signs) in enumerate(zip(table.columns, table.totals(), strict=True)):
+        verdicts, ratios, printed_signs = [], [], []
+        for cell in table.column(k):
+            if cell.printed and cell.printed.sign and control == paper.algorithms[-1]:
+                printed_signs.append(cell.printed.sign)
+            if cell.printed and cell.values:
+                ours = Summary.of(cell.values)
+                verdicts.append(judge(table.metric, as_published(cell.printed), ours))
+                ratios.append(ours.mean / cell.printed.mean)
+        counts = [verdicts.count(each) if verdicts else "" for each in judged]
+        ratio = f"{statistics.median(ratios):.2f}" if ratios else ""
+        theirs = "/".join(str(printed_signs.count(sign)) for sign in "+-=") if printed_signs else ""
+        rows.append([name, table.runs_of(k), *counts, ratio, signs, theirs])
+    whole, near = (" of 1 - HV", HV_MARGIN) if table.metric == "hv" else ("", "a factor of 2")
+    notes = [
+        "A cell is reproduced if our mean is within chance of the paper's, by Welch's t, or within "
+        f"{TOLERANCE:.0%}{whole}, and close if within {near}. The ratio is the median of our "
+        "means over the paper's.",
+        "+/-/= counts the cells that are better than, worse than or not told apart from "
+        f"{control}, here and in the paper.",
+    ]
+    header = ["Algorithm", "runs", *judged, "ratio", "+/-/=", "paper"]
+    title = f"{table.title}, against the paper"
+    return Table(header, [rows[-1], *rows[:-1]], title=title, notes=notes)
 
 
 def _require_scores(made: ResultTable) -> None:

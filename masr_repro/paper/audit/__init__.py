@@ -1,5 +1,6 @@
-"""Which published numbers hold, and why the others do not.
+"""Which of the paper's claims and numbers hold, and why the others do not.
 
-`verdicts` judges a cell, `causes` explains a miss, and `findings` has one module per finding.
-`markdown`, `page`, `terminal` and `records` are the formats. It reads stored runs, and starts none.
+`claims` tests a claim, `verdicts` judges a cell, `causes` explains a miss, and `findings` has the
+evidence by topic. `pages` writes the article and the page, and `auditing` is what a user calls.
+The audit reads stored runs, and starts none.
 """

@@ -10,8 +10,7 @@ from typing import NamedTuple
 from ...core.wording import counted, listing
 from ...experiments.instances import Instance, Printed
 from ...experiments.tables.statistics import is_better
-from ..published import PaperTable
-from .paper import Paper
+from ..published import Paper, PaperTable
 
 _CLOSER = 3  # how many times better two columns must fit when exchanged
 _FALL = 0.97
@@ -42,7 +41,8 @@ def inconsistencies(paper: Paper) -> dict[str, list[str]]:
         "signs defined the wrong way round": _convention,
         "wrong sizes of data sets": _data_sizes,
     }
-    return {kind: cases for kind, rule in rules.items() if (cases := list(rule(paper)))}
+    found = {kind: list(rule(paper)) for kind, rule in rules.items()}
+    return {kind: cases for kind, cases in found.items() if cases}
 
 
 def exchanges(paper: Paper) -> list[Exchange]:
@@ -72,7 +72,8 @@ def _matching_rows(
     """Pair rows of one problem and D, with the nearest np, by D."""
     pairs = defaultdict(list)
     for row in first.instances if first.metric == second.metric else ():
-        if alike := [i for i in second.instances if (i.problem, i.dim) == (row.problem, row.dim)]:
+        alike = [i for i in second.instances if (i.problem, i.dim) == (row.problem, row.dim)]
+        if alike:
             pairs[row.dim].append((row, min(alike, key=lambda i: abs(i.sets - row.sets))))
     return pairs
 

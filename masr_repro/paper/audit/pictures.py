@@ -1,19 +1,19 @@
 """The audit's two pictures: the findings at a glance, and the map of verdicts."""
 
-from collections import Counter
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from ...experiments.instances import Instance
+from ...experiments.tables.document import Picture
 from ..campaign.evidence import TARGETS
 from ..published import PaperTable
 from .causes import exchanged_cells
-from .evidence import Evidence
-from .findings import optimum
-from .tally import grouped
+from .evidence import Evidence, grouped
+from .findings.reference_set import CONTROL, factors_by_optimum
 from .verdicts import VERDICTS, Judgement
 
 _BLUE, _AMBER, _RED, _GREY, _INK = "#2166ac", "#d98e04", "#b3262d", "#8a8f98", "#1f2630"
@@ -21,6 +21,27 @@ _STYLES = dict(zip(VERDICTS, [(_BLUE, "o"), (_AMBER, "^"), (_RED, "X"), (_GREY, 
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 _SIDE = 4.0
 _NOTE = {"ha": "right", "va": "bottom", "fontsize": 9, "color": "#59616d"}
+
+
+class Pictures(NamedTuple):
+    """The pictures that belong to no single finding."""
+
+    overview: Picture
+    verdicts: Picture
+
+
+@lru_cache(maxsize=1)
+def pictures(evidence: Evidence) -> Pictures:
+    """Return both. Each is drawn once, when a format first needs it."""
+    moved = len(factors_by_optimum(evidence, evidence.paper.method)) > 1
+    caption = "Each point sets one printed benchmark result against ours."
+    if moved:
+        caption += " The last panel moves the optimum, at D = 100; its bars are 95% intervals."
+    legend = "Every cell's verdict. A benchmark row is named by its SMMOP number and size."
+    return Pictures(
+        Picture("findings", caption, lambda: _overview(evidence, moved), panels=3 if moved else 2),
+        Picture("audit", legend, lambda: _verdict_map(evidence)),
+    )
 
 
 def row_label(table: PaperTable, row: Instance) -> tuple[str, str]:
@@ -31,13 +52,15 @@ def row_label(table: PaperTable, row: Instance) -> tuple[str, str]:
     return row.problem, f"np = {row.sets}" if several else f"D = {row.dim}"
 
 
-def overview(evidence: Evidence, with_optimum: bool) -> Figure:
+def _overview(evidence: Evidence, with_optimum: bool) -> Figure:
     """Draw our means against the published ones and, if asked, the effect of a moved optimum."""
     count = 3 if with_optimum else 2
     figure = Figure(figsize=(count * _SIDE, _SIDE))
     panels = [figure.add_axes(((k + 0.17) / count, 0.14, 0.79 / count, 0.73)) for k in range(count)]
     method = evidence.paper.method
-    cells = [cell for cell in evidence.cells if cell.printed.instance.sets and cell.ours.mean > 0]
+    cells = [
+        cell for cell in evidence.distinct if cell.printed.instance.sets and cell.ours.mean > 0
+    ]
     means = [mean for cell in cells for mean in (cell.printed.mean, cell.ours.mean)] or [1]
     limits = min(means) / 2, max(means) * 2
     rivals = [cell for cell in cells if evidence.paper.is_rival(cell.printed.algorithm)]
@@ -73,7 +96,8 @@ def _agreement(
 
     groups = grouped(cells, kind)
     for label, (colour, marker) in {**_STYLES, "in exchanged columns": (_INK, "s")}.items():
-        if group := groups.get(label):
+        group = groups.get(label)
+        if group:
             points = [c.printed.mean for c in group], [c.ours.mean for c in group]
             size = 13 if label == "reproduced" else 22
             axes.scatter(*points, s=size, c=colour, marker=marker, lw=0, alpha=0.75, label=label)
@@ -85,11 +109,11 @@ def _agreement(
 
 def _moved(axes: Any, evidence: Evidence) -> None:
     method = evidence.paper.method
-    factors = optimum.factors(evidence, method)
+    factors = factors_by_optimum(evidence, method)
     reach = 1.9 * max(max(ratio.high, 1 / ratio.low) for ratio in factors.values())
     axes.set(yscale="log", xlim=(-0.5, len(factors) - 0.35))
     axes.set(xlabel="optimal value of the variables")
-    axes.set(ylabel=f"distance to the optimum,\nas a multiple of {optimum.CONTROL}'s")
+    axes.set(ylabel=f"distance to the optimum,\nas a multiple of {CONTROL}'s")
     axes.axhline(1, color=_GREY, lw=0.8)
     for x, ratio in enumerate(factors.values()):
         colour = {-1: _BLUE, 0: _GREY, 1: _RED}[ratio.side]
@@ -104,10 +128,10 @@ def _moved(axes: Any, evidence: Evidence) -> None:
     axes.yaxis.set_major_formatter(_PLAIN)
     place = _NOTE | {"transform": axes.transAxes}
     axes.text(0.97, 0.03, f"↓ {method} is better", **place)
-    axes.text(0.97, 0.93, f"↑ {optimum.CONTROL} is better", **place)
+    axes.text(0.97, 0.93, f"↑ {CONTROL} is better", **place)
 
 
-def verdict_map(evidence: Evidence) -> Figure:
+def _verdict_map(evidence: Evidence) -> Figure:
     """Draw every cell of the main tables with its verdict's shape and colour."""
     tables = list(evidence.paper.tables.values())
     figure = Figure(figsize=(12, 5.6))
@@ -125,16 +149,14 @@ def verdict_map(evidence: Evidence) -> Figure:
         left += len(table.algorithms)
         title = f"Table {table.name}: {table.metric.upper()}"
         axes.text(left - 0.6, -1.1, title, ha="right", size=9, weight="bold", color=_INK)
-    for (verdict, weak), cells in grouped(
-        evidence.cells, lambda c: (c.verdict, bool(c.weakness))
-    ).items():
+    kinds = grouped(evidence.cells, lambda cell: (cell.verdict, bool(cell.weakness)))
+    for (verdict, weak), cells in kinds.items():
         colour, marker = _STYLES[verdict]
         points = zip(*(places[cell.printed] for cell in cells), strict=True)
         axes.plot(*points, marker, color=colour, mfc="white" if weak else colour, ms=7.5)
     axes.set(xlim=(0, left + 0.3), ylim=(max(len(t.instances) for t in tables) + 6, -4))
-    counts = Counter(cell.verdict for cell in evidence.cells)
     keys = [
-        Line2D([], [], ls="", marker=marker, color=colour, label=f"{verdict} ({counts[verdict]})")
+        Line2D([], [], ls="", marker=marker, color=colour, label=verdict)
         for verdict, (colour, marker) in _STYLES.items()
     ]
     keys.append(Line2D([], [], ls="", marker="o", color=_INK, mfc="white", label="hollow: weak"))

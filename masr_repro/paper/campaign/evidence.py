@@ -1,19 +1,21 @@
 """The experiments that the audit draws its evidence from, as data."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from ...algorithms.masr.variants import REVISIONS
 from ...experiments.instances import STATED, Instance
-from ...experiments.runs.jobs import Experiment
+from ...experiments.runs.jobs import Experiment, paper_experiment
 from ...problems.suites.smmop import SMMOPS
 from .studies import CHOSEN, TUNING_SMMOPS, Study
 
 #: The optimal values that SMMOP is given, its own first.
 TARGETS = {"π/3": math.pi / 3, "1.6": 1.6, "−0.6": -0.6}
 MOVED_ALGORITHMS = ("MP-MMEA", "HHC-MMEA", "MASR-MMEA-safe", "MASR-MMEA")
+EXCHANGED_COLUMNS = "exchanged columns"
 _COMPONENTS: dict[str, dict[str, object]] = {
     CHOSEN: {},
     "random pairing": {"pairing": "random"},
@@ -24,106 +26,172 @@ _COMPONENTS: dict[str, dict[str, object]] = {
 }
 
 
-@dataclass(frozen=True)
-class Trial:
-    """A guess at how some published cells were really run.
-
-    `cells` maps a printed column and row to what is run in its place. It includes neighbours
-    that are reproduced already, on which the guess can fail.
-    """
+class Change(NamedTuple):
+    """One way in which an experiment may have differed from the paper's description of it."""
 
     name: str
-    change: str
-    cells: dict[tuple[str, Instance], Experiment]
+    #: What differs, in words that can follow "with".
+    text: str
+    apply: Callable[[Experiment], Experiment]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A guess at how some printed cells were really run: the `changes`, applied in order.
+
+    The `columns` and `rows` include cells that are reproduced already, on which it can fail.
+    """
+
+    changes: Sequence[Change]
+    columns: Sequence[str]
+    rows: Sequence[Instance]
     runs: int
+    #: Whether it explains each cell that it fits. Otherwise it has to fit a whole column.
+    cell_by_cell: bool = False
+
+    @property
+    def name(self) -> str:
+        """The name under which it appears as a cause."""
+        return " + ".join(change.name for change in self.changes)
+
+    @property
+    def text(self) -> str:
+        """What differs, in words that can follow "with"."""
+        return ", and with ".join(change.text for change in self.changes)
+
+    def partner(self, column: str) -> str:
+        """Return the other of its two columns if it exchanges them, and else nothing."""
+        if all(change.name != EXCHANGED_COLUMNS for change in self.changes):
+            return ""
+        return next(other for other in self.columns if other != column)
+
+    @cached_property
+    def experiments(self) -> dict[tuple[str, Instance], Experiment]:
+        """What is run in the place of each printed column and row."""
+        experiments = {}
+        for row in self.rows:
+            for column in self.columns:
+                experiment = paper_experiment(column, row)
+                for change in self.changes:
+                    experiment = change.apply(experiment)
+                experiments[column, row] = experiment
+        return experiments
+
+    def study(self) -> Study:
+        """Return its experiments, but for those that the tables run anyway."""
+        usual = {paper_experiment(column, row).setup for column, row in self.experiments}
+        extra = [each for each in self.experiments.values() if each.setup not in usual]
+        return Study({self.name: extra}, self.runs)
+
+
+def other_settings(name: str, text: str, **settings: object) -> Change:
+    """Return a change of the algorithm's settings."""
+
+    def apply(experiment: Experiment) -> Experiment:
+        return Experiment(experiment.algorithm.with_settings(settings), experiment.instance)
+
+    return Change(name, text, apply)
+
+
+def other_sizes(name: str, text: str, **sizes: Any) -> Change:
+    """Return a change of the problem's size or budget."""
+
+    def apply(experiment: Experiment) -> Experiment:
+        return Experiment.of(experiment.algorithm.name, replace(experiment.instance, **sizes))
+
+    return Change(name, text, apply)
+
+
+def exchanged_columns(first: str, second: str) -> Change:
+    """Return the change by which each of two columns holds the other's results."""
+
+    def apply(experiment: Experiment) -> Experiment:
+        other = second if experiment.algorithm.name == first else first
+        return paper_experiment(other, experiment.instance)
+
+    return Change(EXCHANGED_COLUMNS, f"{first} and {second} in each other's columns", apply)
+
+
+def _with_binary_variables(experiment: Experiment) -> Experiment:
+    if experiment.algorithm.name != "MP-MMEA":
+        return experiment
+    # Without its three components, MASR-MMEA is MP-MMEA with the real value 1 for binary variables.
+    bare = {"dual_operator": False, "affinity": False, "mlp_stage": False, "period": 50}
+    return Experiment.of("MASR-MMEA-safe", experiment.instance, **bare)
 
 
 def trials() -> list[Trial]:
-    """Return the guesses. Each was made after seeing the cells that it is meant to explain."""
+    """Return the guesses, in the order in which the audit tries them.
 
-    def resized(
-        names: str, rows: Iterable[Instance], **sizes: Any
-    ) -> dict[tuple[str, Instance], Experiment]:
-        return {
-            (n, row): Experiment.of(n, replace(row, **sizes)) for row in rows for n in names.split()
-        }
-
-    # Without its three components, MASR-MMEA is MP-MMEA with the real value 1 for binary variables.
-    bare = {"dual_operator": False, "affinity": False, "mlp_stage": False, "period": 50}
-    networks = [Instance.of(f"CD{number}") for number in (1, 2, 3)]
-    smmops = [Instance.of(name) for name in SMMOPS]
-
-    def departed(name: str, **settings: object) -> dict[tuple[str, Instance], Experiment]:
-        return {(name, row): Experiment.of(name, row, **settings) for row in smmops}
-
+    Each was made after seeing the cells that it is meant to explain. A change of sizes starts
+    again from the algorithm's usual settings, so it comes before any change of those.
+    """
+    fewer_sets = other_sizes(
+        "fewer Pareto sets", "4 Pareto sets in place of 8, and the row's population of 800", sets=4
+    )
+    small_budget = other_sizes(
+        "a smaller budget",
+        "PlatEMO's default of 10,000 evaluations in place of the stated 50,000",
+        max_evaluations=10_000,
+    )
+    binary = Change(
+        "binary variables",
+        "a real value of 1 behind each binary variable of MP-MMEA, where PlatEMO has a random one "
+        "that may round to 0",
+        _with_binary_variables,
+    )
+    untrained = other_settings(
+        "a network that does not learn",
+        "an untrained network, as the code of the paper's reference 51 has it",
+        epochs=0,
+    )
+    unpaired = other_settings(
+        "neither learning nor pairing",
+        "an untrained network, and real vectors that are normalised but stay with their masks",
+        epochs=0,
+        pairing="none",
+    )
+    on_masks = other_settings(
+        "the network on the masks",
+        "the settings of our revision 3, which depart from the text: above all, the network "
+        "steers the masks and leaves the values alone",
+        **REVISIONS[3],
+    )
+    rivals = "HHC-MMEA", "MP-MMEA"
+    table_3 = "MP-MMEA", "HHC-MMEA", "DN-NSGA-II", "SparseEA", "MSKEA", "MASR-MMEA"
+    critical_nodes = _rows(["CN1", "CN2", "CN3", "CN4"])
+    communities = _rows(["CD1", "CD2", "CD3"])
+    selections = _rows(["IS1", "IS2", "IS3"])
     return [
-        Trial(
-            "fewer Pareto sets",
-            "4 Pareto sets in place of 8, and the row's population of 800",
-            resized(
-                "MP-MMEA HHC-MMEA DN-NSGA-II SparseEA MSKEA MASR-MMEA",
-                [Instance.of("SMMOP5", 500, 8)],
-                sets=4,
-            ),
-            3,
-        ),
-        Trial(
-            "a smaller budget",
-            "PlatEMO's default of 10,000 evaluations in place of the stated 50,000",
-            resized(
-                "HHC-MMEA MP-MMEA MASR-MMEA",
-                [Instance.of(f"CN{number}") for number in (1, 2, 3, 4)],
-                max_evaluations=10_000,
-            ),
-            10,
-        ),
-        Trial(
-            "binary variables",
-            "a real value of 1 behind each binary variable, where PlatEMO's MP-MMEA has a random "
-            "one that may round to 0",
-            {("MP-MMEA", row): Experiment.of("MASR-MMEA-safe", row, **bare) for row in networks},
-            5,
-        ),
-        Trial(
-            "a network that does not learn",
-            "an untrained network, as the code of the paper's reference 51 has it",
-            departed("MASR-MMEA-1", epochs=0),
-            5,
-        ),
-        Trial(
-            "neither learning nor pairing",
-            "an untrained network, and real vectors that are normalised but stay with their masks",
-            departed("MASR-MMEA-1", epochs=0, pairing="none"),
-            5,
-        ),
-        Trial(
-            "the network on the masks",
-            "the settings of our revision 3, which depart from the text: above all, the network "
-            "steers the masks and leaves the values alone",
-            departed("MASR-MMEA", **REVISIONS[3]),
-            5,
-        ),
+        Trial([fewer_sets], table_3, [Instance.of("SMMOP5", 500, 8)], runs=3),
+        Trial([small_budget], [*rivals, "MASR-MMEA"], critical_nodes, runs=10),
+        Trial([binary], ["MP-MMEA"], critical_nodes + communities, runs=5),
+        Trial([small_budget, binary], ["MP-MMEA"], critical_nodes, runs=10),
+        Trial([exchanged_columns(*rivals), binary], rivals, communities + selections, runs=5),
+        Trial([untrained], ["MASR-MMEA-1"], _rows(SMMOPS), runs=5),
+        Trial([unpaired], ["MASR-MMEA-1"], _rows(SMMOPS), runs=5),
+        Trial([on_masks], ["MASR-MMEA"], _rows(SMMOPS), runs=5),
     ]
+
+
+def _rows(problems: Iterable[str]) -> list[Instance]:
+    return [Instance.of(problem) for problem in problems]
 
 
 def components() -> Study:
     """Return MASR-MMEA with one of its steps changed at a time."""
     variants = {
-        label: [
-            Experiment.of("MASR-MMEA", Instance.of(problem), **settings)
-            for problem in TUNING_SMMOPS
-        ]
+        label: [Experiment.of("MASR-MMEA", row, **settings) for row in _rows(TUNING_SMMOPS)]
         for label, settings in _COMPONENTS.items()
     }
-    return Study(variants, 5)
+    return Study(variants, runs=5)
 
 
 def moved_optimum(target: float) -> Study:
     """Return some algorithms on SMMOP with another optimal value."""
-    instances = [replace(Instance.of(problem), target=target) for problem in TUNING_SMMOPS]
-    return Study(
-        {name: [Experiment.of(name, i) for i in instances] for name in MOVED_ALGORITHMS}, 3
-    )
+    rows = [replace(row, target=target) for row in _rows(TUNING_SMMOPS)]
+    variants = {name: [Experiment.of(name, row) for row in rows] for name in MOVED_ALGORITHMS}
+    return Study(variants, runs=3)
 
 
 def stated_swarm(instance: Instance) -> Experiment:
@@ -136,5 +204,5 @@ def audit_studies() -> dict[str, Study]:
     return {
         "components": components(),
         **{f"optimum at {label}": moved_optimum(target) for label, target in TARGETS.items()},
-        **{t.name: Study({t.name: list(t.cells.values())}, t.runs) for t in trials()},
+        **{trial.name: trial.study() for trial in trials()},
     }

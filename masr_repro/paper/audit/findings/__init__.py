@@ -1,33 +1,60 @@
-"""The audit's findings. Adding one takes a module here and its name below.
+"""The audit's findings. Adding one takes a function in its topic's module, and its name below.
 
-A module has one function, `finding(evidence)`, which returns None where it lacks the evidence.
+The function takes the `Evidence`, and returns None where that is too scant. Its headline stands
+alone, and ends with its `scope`.
 """
 
-from importlib import import_module
+from collections import ChainMap
+from collections.abc import Callable, Iterable
 
 from ....experiments.tables.document import Finding
 from ..evidence import Evidence
+from . import auditor, comparisons, printed, readings, reference_set
 
-#: The findings whose headlines are the README's. They use no shorthand.
-LEADING = ("rivals", "method", "reference_set", "optimum", "inconsistencies")
-FURTHER = (
-    "readings",
-    "causes",
-    "swarm",
-    "collapses",
-    "signs",
-    "true_sets",
-    "components",
-    "dense_point",
-    "left_out",
-    "single_changes",
-    "weak_verdicts",
-    "self_test",
-)
-NAMES = LEADING + FURTHER
+Finder = Callable[[Evidence], Finding | None]
+
+#: The findings under their headings, in the order in which they are shown.
+TOPICS: dict[str, dict[str, Finder]] = {
+    "the claims": {
+        "lead": comparisons.over_rivals,
+        "ablations": comparisons.over_ablations,
+        "components": comparisons.source_of_gain,
+        "real_world": comparisons.on_real_world,
+        "left_out": comparisons.over_left_out,
+        "readings": readings.claims_under_readings,
+    },
+    "the score and the benchmark": {
+        "reference_set": reference_set.wrong_reference,
+        "true_sets": comparisons.against_true_sets,
+        "optimum": reference_set.moved_optimum,
+        "single_changes": reference_set.single_changes,
+        "dense_point": reference_set.dense_point,
+    },
+    "the printed numbers": {
+        "rivals": printed.rivals,
+        "method": printed.method,
+        "causes": printed.causes_of_misses,
+        "trials": printed.trials,
+        "collapses": printed.collapses,
+        "swarm": printed.swarm,
+        "signs": printed.signs,
+        "inconsistencies": printed.disagreements,
+    },
+    "the audit itself": {
+        "weak_verdicts": auditor.weak_verdicts,
+        "self_test": auditor.self_test,
+    },
+}
+NAMES = tuple(name for topic in TOPICS.values() for name in topic)
+#: The findings whose evidence `audit.md` prints. Of the others it has only the headline.
+IN_FULL = ("lead", "ablations", "real_world", "true_sets", "causes")
+
+#: The findings that only `masr-repro readings` shows.
+_ELSEWHERE: dict[str, Finder] = {"choice": readings.choice}
 
 
-def findings_of(evidence: Evidence, names: tuple[str, ...] = NAMES) -> dict[str, Finding]:
+def findings_of(evidence: Evidence, names: Iterable[str] = NAMES) -> dict[str, Finding]:
     """Return the findings that the evidence supports, by name."""
-    found = {name: import_module(f".{name}", __name__).finding(evidence) for name in names}
+    finders = ChainMap(*TOPICS.values(), _ELSEWHERE)
+    found = {name: finders[name](evidence) for name in names}
     return {name: finding for name, finding in found.items() if finding}

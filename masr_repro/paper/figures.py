@@ -5,6 +5,7 @@ The store holds scores and not populations, so that run is repeated from its see
 
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,19 +13,19 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from ...core.arrays import Floats, Ints
-from ...experiments.instances import Instance
-from ...experiments.runs.jobs import paper_experiment
-from ...experiments.tables.document import span
-from ...experiments.tables.samples import RunIndex
-from ...files.writing import write_figure
-from ...problems.metrics.distances import distance_to_sets, fixed_squares
-from ...problems.suites.smmop import SMMOP
-from ...solve.minimize import minimize
-from ...solve.picture import set_colour
-from ...solve.progress import progress_bar
-from ...solve.result import Generation
-from ...solve.workers import Workers
+from ..core.arrays import Floats, Ints
+from ..experiments.instances import Instance
+from ..experiments.runs.jobs import paper_experiment
+from ..experiments.tables.document import span
+from ..experiments.tables.samples import RunIndex
+from ..files.writing import write_figure
+from ..problems.metrics.distances import distance_to_sets, fixed_squares
+from ..problems.suites.smmop import SMMOP
+from ..solve.minimize import minimize
+from ..solve.picture import set_colour
+from ..solve.progress import progress_bar
+from ..solve.result import Generation
+from ..solve.workers import Workers
 
 _CHECKPOINTS = 40
 _DENSE, _SPARSE = ("MO_Ring_PSO_SCD", "DN-NSGA-II"), ("SparseEA", "MSKEA")
@@ -71,11 +72,12 @@ def draw_figures(
 ) -> list[Path]:
     """Repeat the median runs that the figures need, and draw them."""
     medians = {}
-    for layout in (FIGURES[name] for name in names):
-        for key in ((a, n) for a in layout.algorithms for n in layout.problems):
-            rows = samples.of(key[0], Instance.of(f"SMMOP{key[1]}"))
-            if rows := sorted(rows, key=lambda row: row.scores["igdx"]):
-                medians[key] = rows[(len(rows) - 1) // 2].seed, len(rows)
+    for name in names:
+        for algorithm, number in product(FIGURES[name].algorithms, FIGURES[name].problems):
+            runs = samples.of(algorithm, Instance.of(f"SMMOP{number}"))
+            runs = sorted(runs, key=lambda run: run.scores["igdx"])
+            if runs:
+                medians[algorithm, number] = runs[(len(runs) - 1) // 2].seed, len(runs)
     replays: Replays = {}
     with (
         closing(Workers(workers, len(medians))) as pool,
@@ -102,8 +104,8 @@ def _replay(algorithm: str, number: int, seed: int, runs: int) -> Replay:
             igdx = distance_to_sets(generation.decs, problem.reference_sets())
             curve.append((generation.evaluations, igdx))
 
-    cell = paper_experiment(algorithm, Instance.of(problem.name))
-    result = minimize(problem, cell.algorithm, seed=seed, callback=watch)
+    experiment = paper_experiment(algorithm, Instance.of(problem.name))
+    result = minimize(problem, experiment.algorithm, seed=seed, callback=watch)
     sets = np.argmin(
         [fixed_squares(result.decs, each) for each in problem.reference_sets()], axis=0
     )
@@ -117,7 +119,8 @@ def _populations(layout: Panels, replays: Replays) -> Figure:
         front = SMMOP(number).optimum()[::101]
         for algorithm, axes in zip(layout.algorithms, row, strict=True):
             score = "no runs"
-            if replay := replays.get((algorithm, number)):
+            replay = replays.get((algorithm, number))
+            if replay:
                 score = f"IGDX {replay.curve[-1, 1]:.3g}, n={replay.runs}"
                 for k in range(4):
                     shift, colour = 0.05 * k, set_colour(k)
@@ -139,7 +142,8 @@ def _convergence(layout: Panels, replays: Replays) -> Figure:
     panels, lines = figure.subplots(rows, columns, squeeze=False).ravel(), {}
     for number, axes in zip(layout.problems, panels, strict=True):
         for k, algorithm in enumerate(layout.algorithms):
-            if replay := replays.get((algorithm, number)):
+            replay = replays.get((algorithm, number))
+            if replay:
                 x, y = replay.curve.T
                 label = _with_runs(algorithm, layout, replays)
                 (lines[label],) = axes.plot(x / 1000, y, color=set_colour(k))
@@ -155,5 +159,5 @@ def _convergence(layout: Panels, replays: Replays) -> Figure:
 
 def _with_runs(algorithm: str, layout: Panels, replays: Replays) -> str:
     """Return an algorithm's one entry in the legend, whose panels may differ in their runs."""
-    runs = [replay.runs for n in layout.problems if (replay := replays.get((algorithm, n)))]
+    runs = [replays[algorithm, n].runs for n in layout.problems if (algorithm, n) in replays]
     return f"{algorithm} (n={span(runs)})"

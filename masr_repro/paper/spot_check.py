@@ -1,4 +1,4 @@
-"""Computing a few stored runs again, to see whether this installation gives them.
+"""Checking that this installation gives the stored runs, when it computes them again.
 
 A run repeats to the last bit only where `sin`, `pow` and the like round as they did when it was
 stored. Elsewhere it soon takes another course, and is then as good as a run with another seed.
@@ -10,15 +10,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...core.errors import InputError
-from ...core.stream import Stream
-from ...experiments.runs.jobs import Experiment, Job
-from ...experiments.runs.runner import Resources, execute, longest_first
-from ...experiments.store.rows import Row
-from ...experiments.store.store import Store
-from ...experiments.tables import statistics
-from ...problems.metrics.distances import distance_to_sets, igd
-from ...problems.suites.smmop import SMMOP
+from ..core.errors import InputError
+from ..core.stream import Stream
+from ..core.wording import counted
+from ..experiments.runs.jobs import Experiment, Job
+from ..experiments.runs.runner import Resources, execute, longest_first
+from ..experiments.store.rows import Row
+from ..experiments.store.store import Store, shipped_folder
+from ..experiments.tables import statistics
+from ..experiments.tables.samples import values_of
+from ..problems.metrics.distances import distance_to_sets, igd
+from ..problems.suites.smmop import SMMOP
 
 _DIGITS = 9
 _COVERAGE = 0.999  # of the interval in which a run with another seed is expected
@@ -35,9 +37,10 @@ _FIXED_SAMPLE = (
 )
 
 
-def spot_check(cells: Sequence[Experiment], store: Store, resources: Resources) -> list[str]:
+def spot_check(experiments: Sequence[Experiment], store: Store, resources: Resources) -> list[str]:
     """Recompute one cheap stored run of each algorithm, and say how that went."""
-    jobs = longest_first(Job(cell, min(store.runs(cell.setup))) for cell in _picks(cells, store))
+    picks = _picks(experiments, store)
+    jobs = longest_first(Job(each, min(store.runs(each.setup))) for each in picks)
     try:
         tally = execute(jobs, resources)
     except InputError as error:
@@ -45,30 +48,59 @@ def spot_check(cells: Sequence[Experiment], store: Store, resources: Resources) 
             raise
         return [f"Recomputed none as a check: {error}"]
     lines = [f"  {job} failed: {why}" for job, why in tally.failed.items()]
-    again, matched, within = {row.setup: row for row in tally.computed}, 0, 0
-    for job in (job for job in jobs if job.experiment.setup in again):
-        new, stored = again[job.experiment.setup], store.runs(job.experiment.setup)
-        if not (changed := _changed(new, stored[job.seed])):
+    again = {row.setup: row for row in tally.computed}
+    matched = within = 0
+    for job in jobs:
+        new = again.get(job.experiment.setup)
+        if new is None:
+            continue
+        stored = store.runs(job.experiment.setup)
+        changed = _changed(new, stored[job.seed])
+        if not changed:
             matched += 1
             lines.append(f"  {job}: matches")
             continue
-        name, ours = changed[0], new.scores[changed[0]]
-        others = [row.scores[name] for row in stored.values() if name in row.scores]
-        if span := expected_range(others):
-            within += (inside := span[0] <= ours <= span[1])
-            judged = (
-                f"{'within' if inside else 'OUTSIDE'} the {span[0]:.3g} to {span[1]:.3g} that the "
-                f"cell's {len(others)} runs lead one to expect"
-            )
-            judged += "" if inside else "; chance does that to about one run in 200"
-        else:
-            judged = "and the cell has too few runs to judge that"
-        theirs = stored[job.seed].scores[name]
-        lines += [
-            f"  {job}:",
-            f"    differs, with {name} {ours:.6g} here and {theirs:.6g} stored, {judged}",
-        ]
+        metric = changed[0]
+        ours, theirs = new.scores[metric], stored[job.seed].scores[metric]
+        is_expected, judged = _against_spread(ours, values_of(list(stored.values()), metric))
+        within += is_expected
+        lines.append(f"  {job}:")
+        lines.append(
+            f"    differs, with {metric} {ours:.6g} here and {theirs:.6g} stored, {judged}"
+        )
     return [*_summary(len(jobs), matched, within, bool(resources.scheduler)), *lines]
+
+
+def _against_spread(value: float, stored: Sequence[float]) -> tuple[bool, str]:
+    """Tell whether a score is as a run with another seed would have it, and put that in words."""
+    expected = expected_range(stored)
+    if not expected:
+        return False, "and the cell has too few runs to judge that"
+    low, high = expected
+    text = f"the {low:.3g} to {high:.3g} that the cell's {len(stored)} runs lead one to expect"
+    if low <= value <= high:
+        return True, f"within {text}"
+    return False, f"OUTSIDE {text}; chance does that to about one run in 200"
+
+
+def against_shipped(computed: Sequence[Row]) -> list[str]:
+    """Say whether new runs equal the shipped ones that have their settings and seeds."""
+    shipped = Store(shipped_folder())
+    pairs = [(row, shipped.runs(row.setup).get(row.seed)) for row in computed]
+    equal = [not _changed(new, old) for new, old in pairs if old]
+    if not equal:
+        return []
+    text = (
+        f"We ship {counted(len(equal), 'run')} with the same settings and seed. "
+        f"Yours equal ours in {sum(equal):,} of {len(equal):,}, to {_DIGITS} digits."
+    )
+    if not all(equal):
+        here = other_platform() or "another processor or BLAS"
+        text += (
+            f" Ours come from Linux with glibc on x86_64. With {here}, a last bit can differ, and "
+            "a run then ends like one with another seed."
+        )
+    return [text]
 
 
 def other_platform() -> str:
@@ -100,14 +132,14 @@ def fixed_sample() -> Iterator[float]:
         yield igd(problem.evaluate(decs), front) + distance_to_sets(decs, problem.reference_sets())
 
 
-def _picks(cells: Sequence[Experiment], store: Store) -> Iterator[Experiment]:
-    """Choose a cheap cell of each algorithm, on a different problem each."""
+def _picks(experiments: Sequence[Experiment], store: Store) -> Iterator[Experiment]:
+    """Choose a cheap experiment of each algorithm, on a different problem each."""
     candidates: dict[str, list[Experiment]] = {}
-    for cell in sorted(cells, key=lambda cell: cell.cost):
-        if store.runs(cell.setup) and not cell.instance.problem.startswith("IS"):
-            candidates.setdefault(cell.algorithm.name, []).append(cell)
+    for each in sorted(experiments, key=lambda each: each.cost):
+        if store.runs(each.setup) and not each.instance.problem.startswith("IS"):
+            candidates.setdefault(each.algorithm.name, []).append(each)
     for turn, group in enumerate(candidates.values()):
-        cheapest = [cell for cell in group if cell.cost == group[0].cost]
+        cheapest = [each for each in group if each.cost == group[0].cost]
         yield cheapest[turn % len(cheapest)]
 
 
@@ -124,7 +156,8 @@ def _summary(total: int, matched: int, within: int, remote: bool) -> Iterator[st
     if matched == total:
         yield f"{head}; {matched} matched."
         return
-    if (here := other_platform()) and not remote:
+    here = other_platform()
+    if here and not remote:
         yield (
             f"{head}; {matched + within} are as expected here. The shipped runs come from Linux "
             f"with glibc on x86_64, and this is {here}, where the last bit of a sine or a power "
@@ -140,7 +173,8 @@ def _summary(total: int, matched: int, within: int, remote: bool) -> Iterator[st
             f"{within} ended within the spread of the stored runs."
         )
     sample = zip(fixed_sample(), _FIXED_SAMPLE, strict=True)
-    if wrong := [f"SMMOP{k}" for k, pair in enumerate(sample, 1) if not _agree(*pair)]:
+    wrong = [f"SMMOP{k}" for k, pair in enumerate(sample, 1) if not _agree(*pair)]
+    if wrong:
         yield f"  A fixed sample scores WRONGLY on {', '.join(wrong)}, which no platform explains."
     else:
         yield f"  Random numbers, problems and scores agree to {_DIGITS} digits on a fixed sample."
