@@ -315,7 +315,24 @@ def test_the_claim_on_the_rivals_follows_the_numbers(strongest, others, verdict,
 def test_the_claim_on_real_problems_follows_the_numbers(hhc, mp, verdict, wins):
     levels = {"HHC-MMEA": hhc, "MP-MMEA": mp}
     found = answer("real-world", lambda name, row: levels.get(name, 0.8))
-    assert found == (verdict, f"significantly better than HHC-MMEA on {wins} of 10 problems")
+    assert found.verdict == verdict
+    assert found.figure.endswith(f"HHC-MMEA, its nearest rival, on {wins} of 10 problems")
+
+
+def test_a_claim_rests_on_the_rows_that_have_runs():
+    def values(name, row, metric):
+        if name.startswith("MASR-MMEA"):
+            is_run = name == "MASR-MMEA" and (row.dim, row.sets) == (100, 4)
+            return around(1, 3) if is_run else []
+        return around(2)
+
+    evidence = made_up(Paper.published(), values)
+    verdicts = {claim.finding: each.verdict for claim, each in answers(evidence).items()}
+    assert verdicts["lead"] == "holds"
+    assert verdicts["ablations"] == verdicts["real_world"] == "not tested"
+    headline = findings_of(evidence, ["lead"])["lead"].headline
+    assert headline.endswith("(SMMOP1-8 at D = 100 with np = 4; 3 to 6 runs a cell.)")
+    assert "82 cells of MASR-MMEA," in shares(evidence).notes[0]
 
 
 def test_the_shares_count_an_experiment_once_and_name_what_they_leave_out():
@@ -323,7 +340,7 @@ def test_the_shares_count_an_experiment_once_and_name_what_they_leave_out():
     values = evidence.values
     evidence.values = lambda name, *cell: [] if name == "CMMOGA_DLF" else values(name, *cell)
     table = shares(evidence)
-    # The method has 120 + 10 printed cells, of which Tables 3 and 5 repeat 16 and 24.
+    # Of the method's 120 benchmark cells, Table 3 repeats 16 and Table 5 repeats 24.
     assert [row[:3] for row in table.rows[1:]] == [
         ["Our MASR-MMEA", "80 of 80 (100%)", "10 of 10 (100%)"],
         ["Its ablations", "72 of 72 (100%)", "none printed"],

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.wording import capital, listing
+from ...core.wording import capital, counted, listing
 from ...experiments.instances import Instance
 from ...experiments.tables import statistics
 from ..published import Paper
@@ -121,7 +121,7 @@ def beats_rivals(paper: Paper, runs: Runs, metric: str = "igdx") -> Answer:
     )
     behind = [rival for rival, each in leads.items() if each.behind_at]
     if behind and lead.overall.value < 1:
-        figure += f", but behind {listing(behind)} at some sizes"
+        figure += f", but behind {'it' if behind == [nearest] else listing(behind)} at some sizes"
     return Answer(_together([each.verdict for each in leads.values()]), figure)
 
 
@@ -166,7 +166,10 @@ def wins_real_problems(paper: Paper, runs: Runs) -> Answer:
 
     nearest = min(counts, key=lambda rival: counts[rival]["-"] / counts[rival].total())
     wins = counts[nearest]["-"] or "none"
-    figure = f"significantly better than {nearest} on {wins} of {counts[nearest].total()} problems"
+    figure = (
+        f"significantly better than {nearest}, its nearest rival, on {wins} of "
+        f"{counted(counts[nearest].total(), 'problem')}"
+    )
     return Answer(_together([verdict(each) for each in counts.values()]), figure)
 
 
@@ -184,7 +187,8 @@ def score_measures_optimum(paper: Paper, runs: Runs) -> Answer:
     score = score_of_optimum(row)
     if score == 0:
         return Answer(HOLDS, "the Pareto sets score 0")
-    return Answer(FAILS, f"the Pareto sets themselves score {score:.3f} at D = {row.dim}, not 0")
+    figure = f"in PlatEMO, the Pareto sets themselves score {score:.3f} at D = {row.dim}, not 0"
+    return Answer(FAILS, figure)
 
 
 def converges_faster(paper: Paper, runs: Runs) -> Answer:

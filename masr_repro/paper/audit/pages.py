@@ -31,10 +31,10 @@ Findings = Mapping[str, Finding]
 
 TITLE = "Audit of the MASR-MMEA paper"
 CLAIMS_HEADER = ("The paper's claim", "Verdict", "The figure behind it", "Rests on our reading")
-#: A row that rests on our reading is no verdict on the authors' program.
 ON_OUR_READING = (
-    "The paper publishes its code, and its pseudocode as images, but we had access to neither. "
-    "Our MASR-MMEA is a reading of the text, and may differ from the authors' program."
+    f"The paper publishes its code, at {published.AUTHORS_CODE}, and its pseudocode, as images. We "
+    "had access to neither. Our MASR-MMEA is a reading of the text, and may differ from the "
+    "authors' program."
 )
 _CITATION = (
     f"Chen, Sun and Hua, [{published.TITLE}]({published.ADDRESS}), *Electronics* 15(3), 616 (2026)"

@@ -78,10 +78,8 @@ class Trial:
         return experiments
 
     def study(self) -> Study:
-        """Return its experiments, but for those that the tables run anyway."""
-        usual = {paper_experiment(column, row).setup for column, row in self.experiments}
-        extra = [each for each in self.experiments.values() if each.setup not in usual]
-        return Study({self.name: extra}, self.runs)
+        """Return the runs that it needs."""
+        return _beyond_tables(Study({self.name: list(self.experiments.values())}, self.runs))
 
 
 def other_settings(name: str, text: str, **settings: object) -> Change:
@@ -180,11 +178,12 @@ def _rows(problems: Iterable[str]) -> list[Instance]:
 
 def components() -> Study:
     """Return MASR-MMEA with one of its steps changed at a time."""
-    variants = {
-        label: [Experiment.of("MASR-MMEA", row, **settings) for row in _rows(TUNING_SMMOPS)]
-        for label, settings in _COMPONENTS.items()
-    }
-    return Study(variants, runs=5)
+    variants: dict[str, list[Experiment]] = {}
+    for label, settings in _COMPONENTS.items():
+        experiments = [Experiment.of("MASR-MMEA", row, **settings) for row in _rows(TUNING_SMMOPS)]
+        if label == CHOSEN or experiments[0].setup != variants[CHOSEN][0].setup:
+            variants[label] = experiments
+    return Study(variants, runs=3)
 
 
 def moved_optimum(target: float) -> Study:
@@ -201,8 +200,21 @@ def stated_swarm(instance: Instance) -> Experiment:
 
 def audit_studies() -> dict[str, Study]:
     """Return what `masr-repro campaign` runs for the audit."""
-    return {
-        "components": components(),
-        **{f"optimum at {label}": moved_optimum(target) for label, target in TARGETS.items()},
-        **{trial.name: trial.study() for trial in trials()},
-    }
+    studies = {"components": components()}
+    studies |= {f"optimum at {label}": moved_optimum(target) for label, target in TARGETS.items()}
+    studies = {name: _beyond_tables(study) for name, study in studies.items()}
+    return studies | {trial.name: trial.study() for trial in trials()}
+
+
+def _beyond_tables(study: Study) -> Study:
+    """Leave out the experiments that the tables run anyway, and whose runs the audit then uses."""
+
+    def is_new(experiment: Experiment) -> bool:
+        row = experiment.instance
+        usual = paper_experiment(
+            experiment.algorithm.name, Instance.of(row.problem, row.dim, row.sets)
+        )
+        return experiment.setup != usual.setup
+
+    variants = {label: list(filter(is_new, each)) for label, each in study.variants.items()}
+    return replace(study, variants=variants)

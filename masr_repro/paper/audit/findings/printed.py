@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ....algorithms.baselines.mo_ring_pso_scd import MORingPSOSCD
-from ....core.wording import counted, listing
+from ....core.wording import counted, listing, mention
 from ....experiments.instances import STATED
 from ....experiments.runs.jobs import Experiment
 from ....experiments.tables import statistics
@@ -148,7 +148,9 @@ def causes_of_misses(evidence: Evidence) -> Finding | None:
 
 def trials(evidence: Evidence) -> Finding | None:
     """Show every cell of each trial, whether or not the guess fits it."""
-    used = {cause.name for cause in causes(evidence).values()}
+    found = causes(evidence)
+    missed = (cell for cell in evidence.distinct if cell.missed)
+    by_cause = grouped(missed, lambda cell: found[cell.printed].name)
     results = [
         result
         for result in trial_results(evidence)
@@ -157,8 +159,8 @@ def trials(evidence: Evidence) -> Finding | None:
     if not results:
         return None
     blocks: list[Block] = [
-        "A trial counts as a cause in a column only if it fits all its cells there that have runs. "
-        "An exchange has to fit both columns."
+        "Unless it says otherwise, a trial counts as a cause in a column only if it fits all its "
+        "cells there that have runs. An exchange has to fit both columns."
     ]
     for trial, samples in results:
         rows = []
@@ -168,20 +170,23 @@ def trials(evidence: Evidence) -> Finding | None:
             both = _judged(cell, cell.ours), _judged(cell, sample)
             rows.append([*place, figure(printed.mean), *both])
         header = ["Table", "Problem", "Algorithm", "Published", "As stated", "In the trial"]
-        blocks += [f"**A trial: {trial.name}.** With {trial.text}.", Table(header, rows, keys=3)]
+        text = f"**A trial: {trial.name}.** With {trial.text}."
+        if trial.cell_by_cell:
+            text += " It counts cell by cell."
+        blocks += [text, Table(header, rows, keys=3)]
     tried = [(p, sample) for each in results for p, sample in each.samples.items() if sample.runs]
+    fitting = [result.trial for result in results if result.trial.name in by_cause]
     headline = (
         f"After seeing the misses, we tried {len(results)} guesses at how the cells were really "
-        f"run, and {sum(each.trial.name in used for each in results) or 'none'} of them fit."
+        f"run, and {len(fitting) or 'none'} of them fit."
     )
-    for trial, _ in results:
-        if trial.name in used:
-            cells = [p for p, cause in causes(evidence).items() if cause.name == trial.name]
-            headline += (
-                f" In Table {listing(p.table for p in cells)}, the misses of "
-                f"{listing(p.algorithm for p in cells)} on "
-                f"{listing(p.instance.problem for p in cells)} are reproduced with {trial.text}."
-            )
+    for trial in fitting:
+        cells = [cell.printed for cell in by_cause[trial.name]]
+        tables = sorted({cell.table for cell in cells})
+        headline += (
+            f" We reproduce {counted(len(cells), 'missed cell')} of {mention('Table', tables)} "
+            f"with {trial.text}."
+        )
     covered = scope((p.instance for p, _ in tried), (sample.runs for _, sample in tried))
     return Finding("The guesses that we tried", Basis.RUNS, f"{headline} {covered}", blocks)
 
