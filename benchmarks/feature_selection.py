@@ -45,12 +45,19 @@ def planted() -> Rows:
 
 def shuffled() -> Rows:
     """The first of these with their labels in random order, where any finding is false."""
-    findings = 0
-    for seed in _SEEDS:
-        x, y = _twins(*_PLANTED["classes"], seed)
-        findings += bool(_fitted(x, np.random.RandomState(seed).permutation(y), seed).subsets_)
-    yield ["Shuffled data sets", "With a finding"]
-    yield [str(len(_SEEDS)), str(findings)]
+    yield ["Shuffled labels", "Data sets", "With a finding"]
+    for name, group_repeats, copies in (
+        ("200 rows", None, 1),
+        ("66 rows, each three times", None, 3),
+        ("the same with `group_repeats=False`", False, 3),
+    ):
+        findings = 0
+        for seed in _SEEDS:
+            x, y = _twins(*_PLANTED["classes"], seed)
+            y = np.random.RandomState(seed).permutation(y)
+            rows = np.arange(len(y) // copies).repeat(copies)
+            findings += bool(_fitted(x[rows], y[rows], seed, group_repeats=group_repeats).subsets_)
+        yield [name, str(len(_SEEDS)), str(findings)]
 
 
 def bundled() -> Rows:
@@ -87,9 +94,9 @@ def _twins(
     return x, y > 0 if classes else y
 
 
-def _fitted(x: Any, y: Any, seed: int) -> EquivalentSubsets:
+def _fitted(x: Any, y: Any, seed: int, **options: Any) -> EquivalentSubsets:
     with warnings.catch_warnings(action="ignore"):
-        return EquivalentSubsets(random_state=seed).fit(x, y)
+        return EquivalentSubsets(random_state=seed, **options).fit(x, y)
 
 
 def _beside_others(x: Any, y: Any, classes: bool, seed: int) -> Iterator[tuple[float, int]]:

@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.io import savemat
 
 import masr_repro as mr
+from masr_repro.files.labelled import as_labelled
 
 pytestmark = pytest.mark.filterwarnings("ignore::masr_repro.files.input_file.ReadWarning")
 
@@ -24,6 +25,9 @@ X = np.arange(36.0).reshape(12, 3) % 7
         ("case_classes.arff", {}, (30, 3, 6)),
         ("case_categories.csv", {}, (24, 4, 2)),
         ("x_and_y.mat", {}, (24, 5, 2)),
+        ("feat_and_label.mat", {}, (36, 5, 2)),
+        ("feat_and_label.mat", {"label": "label"}, (36, 5, 2)),
+        ("split_features.csv", {"labels": INPUTS / "split_labels.csv"}, (60, 4, 2)),
         ("workbook.xlsx", {}, (24, 5, 2)),
         ("genes_in_rows.csv", {}, (12, 30, 2)),
         ("mostly_missing.csv", {"ignore": "depth"}, (30, 3, 2)),
@@ -96,6 +100,8 @@ def test_a_column_that_is_mostly_missing_is_named(refused):
         ({"X": sparse.csc_array(X), "Y": np.arange(12) % 2}, {}),
         ({"x": X.T.astype(np.uint8), "y": np.array(["no", "yes"] * 6, object)}, {}),
         ({"X": X, "gnd": np.array(["no", "yes"] * 6)}, {"label": "gnd"}),
+        ({"fea": X, "gnd": np.arange(12) % 2}, {}),
+        ({"a": X, "b": X + 1, "c": np.arange(12) % 2}, {"columns": "a"}),
         ({"X": np.r_[X, [[np.nan] * 3]], "Y": np.arange(13) % 2}, {"drop_incomplete": True}),
     ],
 )
@@ -118,3 +124,59 @@ def test_mat_files_that_are_refused(tmp_path, variables, cause):
     savemat(tmp_path / "d.mat", variables)
     with pytest.raises(mr.InputError, match=cause):
         read_labelled(tmp_path / "d.mat")
+
+
+def test_a_mat_file_of_version_4(tmp_path):
+    savemat(tmp_path / "d.mat", {"X": X, "Y": np.arange(12.0) % 2}, format="4")
+    assert read_labelled(tmp_path / "d.mat")[0].features.tolist() == X.tolist()
+
+
+@pytest.fixture
+def with_labels(tmp_path):
+    """Read six samples, s1 to s6, with the labels in a second file."""
+
+    def read(text):
+        (tmp_path / "x.csv").write_text(
+            "id,a,b\n" + "".join(f"s{k},{k % 4},{k * k}\n" for k in range(1, 7))
+        )
+        (tmp_path / "y.txt").write_text(text)
+        return read_labelled(tmp_path / "x.csv", label=str(tmp_path / "y.txt"))[0]
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0\n0\n1\n0\n1\n1\n",
+        "0 0 1 0 1 1",
+        "outcome\nnot ill\nnot ill\nvery ill\nnot ill\nvery ill\nvery ill\n",
+        "id,class\ns6,y\ns5,y\ns4,n\ns3,y\ns2,n\ns1,n\n",
+        "s3 1\ns5 1\ns6 1\ns1 0\ns2 0\ns4 0\n",
+    ],
+)
+def test_labels_in_a_second_file(with_labels, text):
+    samples = with_labels(text)
+    assert (samples.feature_names, samples.labels.tolist()) == (["a", "b"], [0, 0, 1, 0, 1, 1])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0\n0\n1\n0\n1\n", "has 6 samples, and .*y.txt has 5 labels"),
+        ("id,class\ns6,y\ns5,y\ns4,n\ns3,y\ns2,n\n", "'s1', for which .*y.txt has no label"),
+        ("t1,0\nt2,0\nt3,1\nt4,0\nt5,1\nt6,1\n", "no column with the ids"),
+    ],
+)
+def test_labels_that_do_not_match_the_samples(with_labels, text, cause):
+    with pytest.raises(mr.InputError, match=cause):
+        with_labels(text)
+
+
+def test_a_column_of_weights_is_no_feature(tmp_path):
+    rows = (f"{k * k % 11},{k % 2},{k + 1}" for k in range(12))
+    (tmp_path / "d.csv").write_text("\n".join(["a,class,w", *rows]))
+    samples, _ = as_labelled(tmp_path / "d.csv", None, {}, sample_weight="w")
+    assert (samples.feature_names, samples.weights.tolist()) == (["a"], list(range(1, 13)))
+    with pytest.raises(mr.InputError, match="Survival labels"):
+        read_labelled(tmp_path / "d.csv", label="w,class")

@@ -1,19 +1,23 @@
 """What feature selection reports: equivalent subsets, the tests behind them, and the selector."""
 
 import json
+import shutil
+import threading
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from joblib import parallel_config
 from scipy import stats
+from sklearn.compose import make_column_selector, make_column_transformer
 from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import check_estimator
 
 import masr_repro as mr
-from masr_repro.problems.feature_selection import significance
+from masr_repro.problems.feature_selection import measures
 from masr_repro.problems.feature_selection.findings import NoFindingWarning
 from masr_repro.solve.scikit_learn import EquivalentSubsets
 from masr_repro.solve.subset_picture import draw_findings
@@ -53,9 +57,15 @@ def report(cli):
         ("text_column.csv", "", {("colour=red",)}, 2),
         ("text_column.csv", "--whole-categories", {("colour",)}, 2),
         ("case_categories.csv", "", {("genotype=aa",)}, 2),
+        ("repeated_rows.csv", "", {()}, 2),
+        ("repeated_rows.csv", "--cv 4", {()}, 2),
+        ("one_stray_label.csv", "", {("a", "b")}, 3),
+        ("declared_na.arff", "", {("region=NA",)}, 2),
+        ("split_features.csv", "--label labels.csv", {("1",)}, 2),
     ],
 )
 def test_the_subsets_of_a_file(report, name, options, names, classes):
+    shutil.copy(INPUTS / "split_labels.csv", "labels.csv")
     run = report(name, options)
     assert (run["names"], run["read"]["classes"]) == (names, classes)
     assert (run["findings"]["p_guessing"] < 0.05) == (names != {()})
@@ -132,24 +142,24 @@ def test_the_picture_bands_the_stand_ins():
 
 def test_the_statistics_agree_with_scipy():
     a, b = np.random.default_rng(0).random((2, 30)) + np.array([[0.1], [0]])
-    one, other = (significance.Estimate(x.mean(), (x - x.mean()) / 30) for x in (a, b))
+    one, other = (measures.Estimate(x.mean(), (x - x.mean()) / 30) for x in (a, b))
     paired = stats.ttest_rel(a, b, alternative="greater")
-    assert significance.p_worse(one, other) == pytest.approx(paired.pvalue)
+    assert measures.p_worse(one, other) == pytest.approx(paired.pvalue)
     interval = stats.ttest_1samp(a, 0).confidence_interval()
-    assert significance.t_interval(one, 0.05, positive=False) == pytest.approx(interval)
+    assert measures.t_interval(one, 0.05, positive=False) == pytest.approx(interval)
     interval = stats.binomtest(3, 40).proportion_ci(method="wilson")
-    assert significance.wilson_interval(3 / 40, 40, 0.05) == pytest.approx(interval)
-    assert significance.fisher(0.2, 0.03) == pytest.approx(stats.combine_pvalues([0.2, 0.03])[1])
+    assert measures.wilson_interval(3 / 40, 40, 0.05) == pytest.approx(interval)
+    assert measures.fisher(0.2, 0.03) == pytest.approx(stats.combine_pvalues([0.2, 0.03])[1])
 
 
 def test_the_permutation_test_counts_groups_and_not_their_rows():
     truth, outputs = np.array([[1, 1, 1, 0, 0, 0], [1, 1, 1, 0, 0, 0]], float)[:, :, None]
     rows = truth.repeat(8, axis=0), outputs.repeat(8, axis=0)
-    by_group = significance.p_unrelated(*rows, np.arange(48) // 8, 1, seed=0)
+    by_group = measures.p_unrelated(*rows, np.arange(48) // 8, 1, seed=0)
     assert by_group == pytest.approx(1 / 20, abs=0.02)  # 6 choose 3 is 20
-    within = significance.p_unrelated(*rows, np.arange(48) % 4, 1, seed=0)
+    within = measures.p_unrelated(*rows, np.arange(48) % 4, 1, seed=0)
     assert within == pytest.approx(stats.t.sf(48**0.5, 3))  # each of 4 groups has both classes
-    assert significance.p_unrelated(*rows, np.arange(48), 1, seed=0) < 1e-9
+    assert measures.p_unrelated(*rows, np.arange(48), 1, seed=0) < 1e-9
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -174,3 +184,54 @@ def test_the_selector_keeps_columns_whole():
     kept = selector.fit_transform(x, y, groups=np.arange(40) // 2)
     assert kept.equals(x[["colour", "noise2"]])
     assert EquivalentSubsets(together=[[1, "noise1"]]).fit(x, y).subsets_ == [(0, 1)]
+
+
+def test_the_selector_passes_on_the_columns_names():
+    pick = make_column_transformer(
+        ("passthrough", make_column_selector("^a")), remainder="passthrough"
+    )
+    selector = EquivalentSubsets(make_pipeline(pick, GaussianNB()), cv=2)
+    selector.fit(X[["a1", "noise1"]], X["a1"] > X["a1"].median())
+    assert selector.get_feature_names_out().tolist() == ["a1"]
+
+
+def test_the_weights_decide_whose_signal_is_found():
+    x = np.random.default_rng(0).normal(size=(200, 3))
+    first = np.arange(200) < 100
+    y = np.where(first, x[:, 0], x[:, 1]) > 0
+    for heavy, column in (first, 0), (~first, 1):
+        assert EquivalentSubsets().fit(x, y, sample_weight=1 + 99 * heavy).subsets_ == [(column,)]
+
+
+def test_jobs_share_the_work_and_change_no_result():
+    threads = set()
+
+    def accuracy(estimator, x, y):
+        threads.add(threading.get_ident())
+        return np.mean(estimator.predict(x) == y)
+
+    def findings(n_jobs):
+        return (
+            EquivalentSubsets(scoring=accuracy, cv=2, n_jobs=n_jobs).fit(X.iloc[:, :4], Y).findings_
+        )
+
+    alone = findings(None)
+    assert len(threads) == 1
+    with parallel_config("threading"):
+        assert findings(2) == alone
+    assert len(threads) > 2
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        np.array([(k % 4 > 0, k) for k in range(200)], "?,f8"),
+        np.c_[Y, np.arange(200)],
+        TWINS[["a1", "class"]],
+    ],
+    ids=["records", "array", "frame"],
+)
+def test_survival_labels_are_refused_by_name(labels):
+    for fit in EquivalentSubsets().fit, mr.FeatureSelection:
+        with pytest.raises(mr.InputError, match="Survival labels"):
+            fit(X.to_numpy(), labels)

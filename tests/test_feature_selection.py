@@ -1,21 +1,26 @@
 """Feature selection: its errors, its folds and held-out samples, and its options."""
 
 import pickle
+import warnings
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
 from sklearn import model_selection as ms
+from sklearn.compose import make_column_transformer
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LinearRegression, LogisticRegression
-from sklearn.metrics import f1_score, make_scorer
+from sklearn.metrics import f1_score, get_scorer, make_scorer
 from sklearn.naive_bayes import GaussianNB
 from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from sklearn.tree import ExtraTreeClassifier
 
-from masr_repro import InputError
+from masr_repro import InputError, minimize
+from masr_repro.experiments.runs.fingerprints import fingerprint
+from masr_repro.problems.feature_selection import estimators
 from masr_repro.problems.feature_selection.problem import FeatureSelection
 
 RANDOM = np.random.default_rng(0)
@@ -91,6 +96,10 @@ def test_the_default_search_sees_a_thousand_samples_at_most():
         ({"always": [0, 1], "max_features": 1}, "at least 2"),
         ({"together": [[0, 1], [1, 2]]}, "'x1' twice"),
         ({"alpha": 5}, "alpha must be"),
+        ({"n_jobs": 0}, "n_jobs must be"),
+        ({"sample_weight": [1, 2]}, "one weight per sample"),
+        ({"sample_weight": np.arange(160) - 1}, "at least 0, not -1"),
+        ({"sample_weight": LABELS}, "Only one class"),
     ],
 )
 def test_bad_arguments(arguments, cause):
@@ -204,3 +213,166 @@ def test_missing_values_need_an_estimator_that_takes_them(tmp_path):
             with pytest.raises(InputError, match="missing value"):
                 FeatureSelection(*data, estimator=estimator)
     assert errors[0] == errors[1]
+
+
+def error_of_all(problem):
+    return problem.evaluate(np.ones((1, problem.dim)))[0, 1]
+
+
+@pytest.mark.parametrize("classes", [(1, 2), ("yes", "no"), (-1.0, 1.0)])
+@pytest.mark.parametrize("scoring", [None, "f1", "roc_auc", "neg_brier_score"])
+def test_an_estimator_gets_the_users_labels(classes, scoring):
+    x, first = FEATURES[:, :1], FEATURES[:, 0] + FEATURES[:, 1] / 10 > 0
+    y = np.where(first, *classes)
+    model = LogisticRegression(class_weight={classes[0]: 6})
+    problem = FeatureSelection(x, y, estimator=model, scoring=scoring, cv=ms.KFold(2))
+    if "yes" in classes:  # scikit-learn's scorers look for a 1
+        y, model = first, LogisticRegression(class_weight={True: 6})
+    rows = searched(problem)
+    score = ms.cross_val_score(model, x[rows], y[rows], scoring=scoring, cv=ms.KFold(2)).mean()
+    assert error_of_all(problem) == pytest.approx(-score if score < 0 else 1 - score)
+
+
+def test_an_estimator_that_takes_only_arrays_or_numbered_classes_gets_them():
+    frame, words = pd.DataFrame(FEATURES[:, :2], columns=["a", "b"]), np.where(LABELS, "y", "n")
+    by_place = make_pipeline(FunctionTransformer(lambda x: x[:, ::-1]), GaussianNB())
+    expected = error_of_all(FeatureSelection(frame, words, estimator=GaussianNB()))
+    assert error_of_all(FeatureSelection(frame, words, estimator=by_place)) == expected
+    by_number = LogisticRegression(class_weight={0: 1, 1: 3})
+    with pytest.warns(UserWarning, match="fails on the labels 'n', 'y', so it gets 0, 1"):
+        problem = FeatureSelection(frame, words, estimator=by_number)
+    assert error_of_all(problem) == error_of_all(
+        FeatureSelection(frame, LABELS, estimator=by_number)
+    )
+
+
+def test_an_estimator_gets_a_files_headings(tmp_path):
+    pd.DataFrame({"a": FEATURES[:, 0], "b": FEATURES[:, 1], "y": LABELS}).to_csv(
+        tmp_path / "d.csv", index=False
+    )
+    model = make_pipeline(make_column_transformer(("passthrough", ["b"])), GaussianNB())
+    problem = FeatureSelection(tmp_path / "d.csv", estimator=model)
+    assert problem.held_out_error(["a", "b"]) == problem.held_out_error(["b"])
+    with pytest.raises(InputError, match="pick them by a rule"):
+        problem.held_out_error(["a"])
+
+
+WEIGHTS = 1.0 + np.arange(160) % 7
+
+
+@pytest.mark.parametrize(
+    ("estimator", "scoring"),
+    [
+        (GaussianNB(), "accuracy"),
+        (GaussianNB(), "balanced_accuracy"),
+        (GaussianNB(), "roc_auc"),
+        (LinearRegression(), "r2"),
+    ],
+)
+def test_weights_count_in_training_and_in_the_error(estimator, scoring):
+    x, y = FEATURES[:, :2], FEATURES[:, 0] + FEATURES[:, 2] / 100
+    y = y if scoring == "r2" else y > 0.5
+    model = make_pipeline(FunctionTransformer(), estimator)
+    problem = FeatureSelection(x, y, estimator=model, scoring=scoring, sample_weight=WEIGHTS)
+    rows, out = searched(problem), problem.held_out_rows
+    estimator.fit(x[rows], y[rows], sample_weight=WEIGHTS[rows])
+    score = get_scorer(scoring)(estimator, x[out], y[out], sample_weight=WEIGHTS[out])
+    assert problem.held_out_error([0, 1]) == pytest.approx(1 - score)
+
+
+def test_the_default_estimators_weigh_the_samples():
+    x, y, weights = FEATURES[:40, :1], FEATURES[:40, 0] + FEATURES[:40, 1] / 10, WEIGHTS[:40]
+    new = FEATURES[40:50, :1]
+    line = LinearRegression().fit(x, y, weights).predict(new)
+    assert estimators.LeastSquares().fit(x, y, weights).predict(new) == pytest.approx(line)
+    near = np.argsort(abs(new - x.T), axis=1)[:, :5]
+    means = estimators.NeighboursMean().fit(x, y, weights).predict(new)
+    assert means == pytest.approx(np.average(y[near], axis=1, weights=weights[near]))
+    votes = estimators.NeighboursVote().fit(x, y > 0, weights).predict_proba(new)[:, 1]
+    assert votes == pytest.approx(np.average(y[near] > 0, axis=1, weights=weights[near]))
+
+
+def test_a_weight_of_zero_leaves_a_sample_out():
+    kept = np.flatnonzero(np.arange(160) % 5)
+    weighted = FeatureSelection(FEATURES, LABELS, sample_weight=np.arange(160) % 5 > 0)
+    plain = FeatureSelection(FEATURES[kept], LABELS[kept])
+    assert weighted.evaluate(SUBSETS) == pytest.approx(plain.evaluate(SUBSETS))
+    assert weighted.held_out_rows.tolist() == kept[plain.held_out_rows].tolist()
+
+
+def test_weights_that_an_estimator_cannot_take_are_named():
+    with pytest.warns(UserWarning, match="takes no weights, so they count only in the errors"):
+        FeatureSelection(FEATURES, LABELS, estimator=neighbours(), sample_weight=WEIGHTS)
+
+
+def test_weights_make_another_problem_and_jobs_do_not():
+    options = {}, {"n_jobs": 2}, {"sample_weight": WEIGHTS}, {"sample_weight": WEIGHTS[::-1]}
+    plain, jobs, *weighted = (
+        fingerprint(FeatureSelection(FEATURES, LABELS, **each)).digest for each in options
+    )
+    assert plain == jobs
+    assert len({plain, *weighted}) == 3
+
+
+@pytest.mark.parametrize("strays", [["yse"], ["yse", "yse", "yse"], ["No.", "yse", "yse"]])
+def test_stray_labels_count_for_nothing(strays):
+    count, words = len(strays), np.where(LABELS, "yes", "no").tolist()
+    pairs = (
+        [(np.arange(90), np.arange(90, 160))],
+        [(np.arange(90 - count), np.arange(90, 160) - count)],
+    )
+    for cv, cv_without in (None, None), pairs:
+        with pytest.warns(
+            UserWarning, match=f"too rare to learn and to test: {count} sample.*'yse'"
+        ):
+            problem = FeatureSelection(FEATURES, strays + words[count:], cv=cv)
+        without = FeatureSelection(FEATURES[count:], words[count:], cv=cv_without)
+        assert problem.evaluate(SUBSETS).tolist() == without.evaluate(SUBSETS).tolist()
+        assert problem.held_out_rows.tolist() == (without.held_out_rows + count).tolist()
+
+
+def repeated_noise(kind):
+    random = np.random.default_rng(1)
+    x, y = random.normal(size=(100, 9)), random.integers(2, size=100)
+    rows = random.integers(100, size=300) if "drawn" in kind else np.arange(300) // 3
+    return (x > 0 if "binary" in kind else x)[rows], y[rows]
+
+
+@pytest.mark.parametrize("kind", ["thrice", "drawn", "binary, thrice", "binary, drawn"])
+@pytest.mark.parametrize(
+    "options", [{}, {"cv": ms.KFold(shuffle=True, random_state=0)}, {"groups": np.arange(300)}]
+)
+def test_repeated_rows_stay_on_one_side_of_every_split(kind, options):
+    x, y = repeated_noise(kind)
+    options = options | {"estimator": KNeighborsClassifier(1)}  # which a copy tells the answer
+    with pytest.warns(UserWarning, match="Equal rows stay on one side"):
+        problem = FeatureSelection(x, y, **options)
+    scorer = problem._judge
+    for train, test in *scorer.cv.splits, *scorer.held_out.splits:
+        assert not set(map(tuple, x[train])) & set(map(tuple, x[test]))
+    apart = FeatureSelection(x, y, group_repeats=False, **options)
+    assert error_of_all(apart) < 0.2
+    assert error_of_all(problem) > 0.35
+
+
+def test_rows_that_are_equal_by_chance_count_as_independent():
+    random = np.random.default_rng(0)
+    for width, levels in product([1, 2, 4, 6], [2, 3]):
+        x = random.integers(levels, size=(400, width))
+        near_twins = np.where(random.random(x.shape) < 0.05, (x + 1) % levels, x)
+        for features in (x, np.c_[x, x], np.c_[x, near_twins])[: 1 if width < 4 else 3]:
+            with warnings.catch_warnings(action="error"):
+                FeatureSelection(features, x[:, 0] > 0)
+
+
+def test_numbers_out_of_range():
+    values = FEATURES[:, 0] + FEATURES[:, 2] / 100
+    plain, large = (FeatureSelection(FEATURES[:, :2], scale * values) for scale in (1, 2.0**400))
+    p, p_of_large = (
+        each.findings(minimize(each, "Scout", max_evaluations=100)).p_guessing
+        for each in (plain, large)
+    )
+    assert p == p_of_large < 0.001
+    for x, y in (FEATURES, 1e160 * values), (1e160 * FEATURES, LABELS), (1e-170 * FEATURES, LABELS):
+        with pytest.raises(InputError, match="Rescale them"):
+            FeatureSelection(x, y)

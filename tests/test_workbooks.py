@@ -1,13 +1,17 @@
 """The reader of .xlsx workbooks, which serves data, graphs and scores alike."""
 
 import io
+import tracemalloc
 import zipfile
+from pathlib import Path
 
 import pytest
 from openpyxl import Workbook
 
 import masr_repro as mr
 from masr_repro.files.text import read_lines, records
+
+INPUTS = Path(__file__).parent / "inputs"
 
 
 def saved(path, **sheets):
@@ -62,3 +66,29 @@ def test_what_cannot_be_read_is_refused_with_its_cause(tmp_path):
         path.write_bytes(data)
         with pytest.raises(mr.InputError, match=cause):
             read_lines(path, None, sheet)
+
+
+def test_a_heading_may_start_like_a_comment():
+    problem = mr.FeatureSelection(INPUTS / "percent_heading.xlsx")
+    assert problem.variable_names == ("% water", "weight", "height")
+
+
+def test_formulas_that_a_program_left_at_zero_are_refused():
+    with pytest.raises(mr.InputError, match=r"uncomputed_formulas.xlsx.*not yet computed"):
+        read_lines(INPUTS / "uncomputed_formulas.xlsx", None)
+
+
+def test_empty_cells_with_a_format_take_no_memory(tmp_path):
+    book = Workbook()
+    for row in range(1, 201):
+        book.active.cell(row, 1, row)
+        book.active.cell(row, 16_384).number_format = "0.00"
+    book.save(tmp_path / "a.xlsx")
+    tracemalloc.start()
+    try:
+        lines = read_lines(tmp_path / "a.xlsx", None)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert lines[:200] == [str(row) for row in range(1, 201)]
+    assert peak < 8 * 2**20  # a reference to each empty cell would take 25 MiB

@@ -37,7 +37,7 @@ class DataOptions(NamedTuple):
         Path | None, Option(metavar="FILE", help="Your graph (CN, CD) or data set (IS, FS).")
     ] = None
     label: Annotated[
-        str | None, Option(metavar="COLUMN", help="Its labels: a heading, or from 1.")
+        str | None, Option(metavar="COLUMN", help="Its labels: a heading, from 1, or a file.")
     ] = None
     encoding: Encoding = None
     format: Annotated[
@@ -61,6 +61,12 @@ class DataOptions(NamedTuple):
     ] = None
     groups: Annotated[
         str | None, Option(metavar="COLUMN", help="FS: subjects, whose rows stay together.")
+    ] = None
+    group_repeats: Annotated[bool | None, Option(help="FS: whether equal rows stay together.")] = (
+        None
+    )
+    sample_weight: Annotated[
+        str | None, Option(metavar="COLUMN", help="FS: the samples' weights.")
     ] = None
     scoring: Annotated[
         str | None, Option(metavar="NAME", help="FS: a scorer, such as roc_auc.")
@@ -130,8 +136,8 @@ def make_problem(
             raise InputError(f"--{option.replace('_', '-')} goes with FS, not with {name}.")
     if takes_data(name):
         problem = _from_data(name, own)
-    elif given := own.given():
-        flag = next(iter(given)).replace("_", "-")
+    elif own.given():
+        flag = next(iter(own.given())).replace("_", "-")
         raise InputError(f"--{flag} goes with CN, CD, IS or FS, not with {name}.")
     else:
         problem = _named(name, dim, sets, data_dir)

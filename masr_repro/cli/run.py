@@ -21,6 +21,7 @@ from . import problems as p
 from .options import DataFolder, tell
 
 if TYPE_CHECKING:
+    from ..problems.feature_selection.problem import FeatureSelection
     from ..solve.result import Generation
 
 
@@ -87,6 +88,7 @@ def run(
         )
         if registry.problem_key(problem) == "fs":
             tell("Testing the subsets, and looking for features that can stand in for each other.")
+            cast("FeatureSelection", target).n_jobs = jobs
         if findings_of(result):  # in here, since a user's estimator may print
             with warnings.catch_warnings(action="ignore"):  # the report has the same verdict
                 _ = result.sets

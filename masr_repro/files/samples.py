@@ -47,7 +47,8 @@ class Samples(NamedTuple):
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         """Pickle without `weights` if there are none: stored runs are found by this form's hash."""
-        make, arguments, *rest = object.__reduce_ex__(self, protocol)
+        parts: Any = object.__reduce_ex__(self, protocol)
+        make, arguments, *rest = parts
         return make, (arguments[:-1] if self.weights is None else arguments), *rest
 
     def subset(self, rows: Ints) -> "Samples":

@@ -1,10 +1,12 @@
 """The estimators that judge a subset: ours, which are quick to fit, or the user's."""
 
+import inspect
 from collections.abc import Callable
 from functools import partial
 from typing import Any, Self
 
 import numpy as np
+from sklearn import get_config
 from sklearn.base import (
     BaseEstimator,
     ClassifierMixin,
@@ -13,6 +15,7 @@ from sklearn.base import (
     is_classifier,
     is_regressor,
 )
+from sklearn.pipeline import Pipeline
 
 from ...core.arrays import Floats, Ints
 from ...core.errors import InputError
@@ -42,17 +45,63 @@ def task_of(estimator: Any) -> str:
 def seeded(estimator: Any) -> Model:
     """One subset must have one error, so an estimator that draws gets a seed if it has none."""
     model = clone(estimator)
-    unseeded = (
-        k for k, v in model.get_params().items() if k.endswith("random_state") and v is None
-    )
+    unseeded = _settings(model, "random_state", given=False)
     return partial(clone, model.set_params(**dict.fromkeys(unseeded, 0)))
 
 
 def can_be_balanced(estimator: Any) -> bool:
     """Tell a classifier that has probabilities, and does not weigh the classes itself."""
     settings = "class_weight", "priors", "sampling_strategy", "scale_pos_weight"
-    weighs = any(k.endswith(settings) and v is not None for k, v in estimator.get_params().items())
-    return hasattr(estimator, "predict_proba") and not weighs
+    return hasattr(estimator, "predict_proba") and not _settings(estimator, settings, given=True)
+
+
+def _settings(estimator: Any, endings: str | tuple[str, ...], given: bool) -> list[str]:
+    """Return the settings whose names have these endings, and that are `given` or else None."""
+    return [
+        name
+        for name, value in estimator.get_params().items()
+        if name.endswith(endings) and (value is not None) == given
+    ]
+
+
+def may_read_names(part: Any) -> bool:
+    """Tell whether an estimator could look at the columns' names.
+
+    scikit-learn's own cannot, unless a setting holds a list, a function or the like. They are
+    spared the data frames, which take longer to check than most of them take to fit.
+    """
+    if part is None or isinstance(part, str | int | float):
+        return False
+    if type(part) is Pipeline:
+        return any(may_read_names(step) for _, step in part.steps)
+    if isinstance(part, BaseEstimator) and type(part).__module__.startswith("sklearn."):
+        return any(map(may_read_names, part.get_params(deep=False).values()))
+    return True
+
+
+def weight_argument(estimator: Any) -> str | None:
+    """Return the name under which `fit` takes the samples' weights, if it takes them."""
+    if isinstance(estimator, Pipeline) and not get_config()["enable_metadata_routing"]:
+        step, last = estimator.steps[-1]
+        argument = weight_argument(last)
+        return argument and f"{step}__{argument}"
+    parameters = inspect.signature(estimator.fit).parameters
+    if "sample_weight" in parameters:
+        return "sample_weight"
+    if not any(each.kind == each.VAR_KEYWORD for each in parameters.values()):
+        return None
+    # A grid search and the like pass their arguments on.
+    inner = getattr(estimator, "estimator", None)
+    if inner is None or get_config()["enable_metadata_routing"]:
+        return "sample_weight"
+    return weight_argument(inner)
+
+
+def fitted(estimator: Any, features: Any, labels: Any, weights: Floats | None) -> Any:
+    """Fit an estimator, with the samples' weights if there are any and it takes them."""
+    argument = None if weights is None else weight_argument(estimator)
+    estimator.fit(features, labels, **({argument: weights} if argument else {}))
+    return estimator
 
 
 class Balanced(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -61,9 +110,12 @@ class Balanced(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def __init__(self, model: Model) -> None:
         self.model = model
 
-    def fit(self, features: Floats, labels: Any) -> Self:
-        self.classes_, self.sizes_ = np.unique(labels, return_counts=True)
-        self.fitted_ = self.model().fit(features, labels)
+    def fit(self, features: Any, labels: Any, sample_weight: Floats | None = None) -> Self:
+        self.fitted_ = fitted(self.model(), features, labels, sample_weight)
+        if sample_weight is not None and not weight_argument(self.fitted_):
+            sample_weight = None
+        self.classes_, codes = np.unique(labels, return_inverse=True)
+        self.sizes_ = np.bincount(codes, sample_weight)
         return self
 
     def predict_proba(self, features: Floats) -> Any:
@@ -80,14 +132,15 @@ class NeighboursVote(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def __init__(self, neighbours: int = NEIGHBOURS) -> None:
         self.neighbours = neighbours
 
-    def fit(self, features: Floats, labels: Any) -> Self:
+    def fit(self, features: Floats, labels: Any, sample_weight: Floats | None = None) -> Self:
         self.classes_, self.codes_ = np.unique(labels, return_inverse=True)
-        self.features_ = features
+        self.features_, self.weights_ = features, sample_weight
         return self
 
     def predict_proba(self, features: Floats) -> Floats:
-        votes = np.ones(len(self.codes_))
-        return _of_neighbours(self.features_, self.codes_, votes, features, self.neighbours)
+        votes = np.ones(len(self.codes_)) if self.weights_ is None else self.weights_
+        shares = _of_neighbours(self.features_, self.codes_, votes, features, self.neighbours)
+        return shares if self.weights_ is None else shares / shares.sum(axis=1, keepdims=True)
 
     def predict(self, features: Floats) -> Any:
         return self.classes_[self.predict_proba(features).argmax(axis=1)]
@@ -96,22 +149,32 @@ class NeighboursVote(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 class NeighboursMean(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     """The mean value of the nearest neighbours."""
 
-    def fit(self, features: Floats, values: Floats) -> Self:
-        self.features_, self.values_ = features, values
+    def fit(self, features: Floats, values: Floats, sample_weight: Floats | None = None) -> Self:
+        self.features_, self.values_, self.weights_ = features, values, sample_weight
         return self
 
     def predict(self, features: Floats) -> Floats:
-        columns = np.zeros(len(self.values_), np.int64)
-        return _of_neighbours(self.features_, columns, self.values_, features, NEIGHBOURS)[:, 0]
+        if self.weights_ is None:
+            return self._mean_of(self.values_, features)
+        total = self._mean_of(self.weights_ * self.values_, features)
+        return total / self._mean_of(self.weights_, features)
+
+    def _mean_of(self, values: Floats, features: Floats) -> Floats:
+        columns = np.zeros(len(values), np.int64)
+        return _of_neighbours(self.features_, columns, values, features, NEIGHBOURS)[:, 0]
 
 
 class LeastSquares(RegressorMixin, BaseEstimator):  # type: ignore[misc]
     """A linear fit. A trace of ridge penalty lets it take features that copy each other."""
 
-    def fit(self, features: Floats, values: Floats) -> Self:
-        self.centre_, self.mean_ = features.mean(axis=0), values.mean()
+    def fit(self, features: Floats, values: Floats, sample_weight: Floats | None = None) -> Self:
+        self.centre_ = np.average(features, axis=0, weights=sample_weight)
+        self.mean_ = np.average(values, weights=sample_weight)
         spread = np.where(np.ptp(features, axis=0) > 0, features.std(axis=0), np.inf)
         scaled, centred = (features - self.centre_) / spread, values - self.mean_
+        if sample_weight is not None:
+            roots = np.sqrt(sample_weight / sample_weight.mean())
+            scaled, centred = roots[:, None] * scaled, roots * centred
         ridge = 1e-8 * len(values) * np.eye(min(scaled.shape))
         if scaled.shape[1] <= len(values):
             self.slopes_ = np.linalg.solve(scaled.T @ scaled + ridge, scaled.T @ centred) / spread
@@ -151,7 +214,9 @@ def _means(seen: Floats, columns: Ints, values: Floats, unseen: Floats, most: in
         found = neighbours = 0
         for i in range(count):
             if distances[i] <= reach:
-                near[found], found, k = i, found + 1, most - 1
+                near[found] = i
+                found += 1
+                k = most - 1
                 while k and nearest[k - 1] > distances[i]:
                     nearest[k] = nearest[k - 1]
                     k -= 1

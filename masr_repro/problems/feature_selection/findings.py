@@ -114,7 +114,8 @@ class Findings:
         elif not self.subsets and self.best.names:
             rows.append(_row(self.best, "(the best that was tried)"))
         lines += _table([*rows, _row(self.guessing, "(guessing)")])
-        if stand_ins := self._stand_in_rows():
+        stand_ins = self._stand_in_rows()
+        if stand_ins:
             lines += ["", *_table([("feature", "what can stand in for it"), *stand_ins])]
         note = "The search picks by CV error, which is therefore too low. Quote the held-out error."
         if not self.complete:

@@ -4,26 +4,32 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from numbers import Integral
+from os import PathLike
 from typing import Any, Unpack
 
 import numpy as np
 
 from ...core.arrays import Bools, Floats
 from ...core.errors import InputError, match_name, whole_number
-from ...files.input_file import Options
+from ...files.input_file import Options, ReadWarning
 from ...files.labelled import as_labelled
 from ...files.samples import Needs
 from ..problem import BinaryProblem, RememberedErrors
-from .analysis import Analysis
+from .equivalence import Analysis
 from .estimators import task_of
 from .findings import Findings, NoFindingWarning
 from .measures import checked_scoring, task_of_scoring
-from .scorer import SubsetScorer
-from .splits import divide
+from .scorer import SubsetScorer, in_parallel
+from .splits import among_rows, divide, usable_rows, with_repeats_joined
 from .variables import FeatureBlocks
 
 #: The default estimator's time grows with the square of the samples that the search sees.
 _MOST_SEARCHED = 1000
+_IN_PYTHON = {
+    "--scoring accuracy": 'scoring="accuracy"',
+    "--no-group-repeats": "group_repeats=False",
+}
 
 
 class FeatureSelection(BinaryProblem):
@@ -38,13 +44,17 @@ class FeatureSelection(BinaryProblem):
         A data file, or an (n, features) array or data frame. Columns of text become categories.
     labels
         For an array, the n classes or values. For a file, their column's heading, or its number
-        from 1: by default one called label, class, target or y, or else the last.
+        from 1: by default one called label, class, target or y, or else the last. It may also be
+        the path of a second file, which has the labels.
     task
         "classification" or "regression". By default the estimator, the scoring or the labels tell.
-    estimator, classifier
-        Two names for any classifier or regressor of scikit-learn's. It gets the features unscaled,
-        with any missing values. By default 5 nearest neighbours on standardised features; for
-        regression, those or least squares, whichever does better on the subset.
+    estimator
+        Any classifier or regressor of scikit-learn's. It gets your own labels, and a subset's
+        features unscaled, with their names and any missing values. By default 5 nearest neighbours
+        on standardised features; for regression, those or least squares, whichever does better on
+        the subset.
+    classifier
+        Another name for `estimator`, if that is a classifier.
     scoring
         A scorer of scikit-learn's, or its name. The error is 1 minus the score, or a loss with its
         sign back. By default accuracy; balanced accuracy if one class has over twice the samples
@@ -55,6 +65,12 @@ class FeatureSelection(BinaryProblem):
         The number of shuffled folds. Each has the classes in much the same proportions.
     groups
         Each sample's group, or their column. Groups stay whole in the folds and the held-out part.
+    group_repeats
+        Whether rows with equal features stay together, as a group does. By default they do if they
+        are more common than chance explains.
+    sample_weight
+        Each sample's weight in training and in the errors, or their column. Samples of weight 0
+        are left out.
     held_out
         The share of each class that the search never sees. By default a quarter, and with the
         default estimator also as many more as leave 1,000 samples to the search.
@@ -71,9 +87,22 @@ class FeatureSelection(BinaryProblem):
         The level of the tests. Intervals cover 1 - alpha.
     feature_names
         What results call the features, if not by their headings.
+    name
+        What results and tables call the problem.
+    n_jobs
+        The number of subsets to try at once, as in scikit-learn: -1 is one for each core. It pays
+        with an estimator of yours, and changes no result.
     **options
-        `encoding`, `sheet`, `format`, `header`, `columns`, `ignore`, `drop_incomplete` and
-        `match_case` settle how a file is read. The attribute `read` tells what was found.
+        How to read a file that leaves a doubt. The attribute `read` tells what was found.
+
+        - `format`: "csv", "transposed", "arff", "libsvm" or "mat".
+        - `header`: whether the first row is a header.
+        - `columns`: the columns of the features, by heading or by number from 1.
+        - `ignore`: columns to leave out.
+        - `drop_incomplete`: whether to leave out the rows that lack a value.
+        - `match_case`: whether `Aa` and `aa` are two classes or categories.
+        - `sheet`: a workbook's sheet.
+        - `encoding`: the encoding, if it is neither UTF-8 nor UTF-16.
 
     Attributes
     ----------
@@ -106,6 +135,8 @@ class FeatureSelection(BinaryProblem):
         cv: Any = None,
         folds: int = 5,
         groups: Any = None,
+        group_repeats: bool | None = None,
+        sample_weight: Any = None,
         held_out: float | None = None,
         split_seed: int = 0,
         always: Sequence[int | str] | None = None,
@@ -114,23 +145,42 @@ class FeatureSelection(BinaryProblem):
         alpha: float = 0.05,
         feature_names: Sequence[str] | None = None,
         name: str = "FS",
+        n_jobs: int | None = None,
         **options: Unpack[Options],
     ) -> None:
         if isinstance(alpha, bool) or not isinstance(alpha, int | float) or not 0 < alpha <= 0.5:
             raise InputError(f"alpha must be above 0 and at most 0.5, not {alpha!r}.")
+        if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+            raise InputError(f"n_jobs must be a whole number other than 0, not {n_jobs!r}.")
+        if group_repeats not in (None, True, False):
+            raise InputError(f"group_repeats must be True, False or None, not {group_repeats!r}.")
         scoring, estimator = checked_scoring(scoring), _one_estimator(estimator, classifier)
         needs = Needs(_task(task, estimator, scoring), estimator is not None, takes_groups=True)
-        samples, self.read = as_labelled(data, labels, options, needs, groups)
+        samples, self.read = as_labelled(data, labels, options, needs, groups, sample_weight)
         names = samples.feature_names if feature_names is None else list(feature_names)
         self._variables = FeatureBlocks(samples, names, together, always, max_features)
         super().__init__(len(self._variables.names), name, self._variables.names)
+        self.n_jobs = n_jobs
+
+        rows = usable_rows(samples, scoring == "accuracy", self._warn)
+        if len(rows) < len(samples.labels):
+            cv = among_rows(cv, rows, len(samples.labels))
+            samples = samples.subset(rows)
+        units = with_repeats_joined(samples, group_repeats, self._warn)
         if held_out is None:
             beyond = 1 - _MOST_SEARCHED / len(samples.labels)
             held_out = max(0.25, beyond) if estimator is None else 0.25
         seed = whole_number("split_seed", split_seed, 0, 2**32 - 1)
-        splits = divide(samples, held_out, whole_number("folds", folds, 2), cv, seed)
-        self._judge = SubsetScorer(samples, estimator, scoring, splits, cv is not None, seed)
-        self.task, self.held_out_rows = self._judge.task, splits[1][1]
+        splits = divide(samples, units, held_out, whole_number("folds", folds, 2), cv, seed)
+
+        has_names = isinstance(data, str | PathLike) or hasattr(data, "columns")
+        own_names = list(map(str, names)) if has_names or feature_names is not None else None
+        # Stored runs are found by a hash that covers this attribute's name.
+        self._judge = SubsetScorer(
+            samples, units, own_names, estimator, scoring, splits, cv is not None, seed, self._warn
+        )
+        _, (_, unseen) = splits
+        self.task, self.held_out_rows = self._judge.task, rows[unseen]
         self._alpha = alpha
         if self.read:
             notes = self._judge.notes(assumed=needs.task is None)
@@ -142,6 +192,11 @@ class FeatureSelection(BinaryProblem):
                 stacklevel=2,
             )
 
+    @cached_property
+    def n_jobs(self) -> int | None:
+        """The number of subsets to try at once. It may be set later."""
+        return None  # as a cached property, it is no part of what identifies a stored run
+
     def evaluate(self, decs: Floats) -> Floats:
         """Return the share of features used, and the error in cross-validation.
 
@@ -150,13 +205,23 @@ class FeatureSelection(BinaryProblem):
         chosen = self._chosen(decs)
         chosen[:, list(self._variables.always)] = True
         allowed = chosen & (chosen.sum(axis=1, keepdims=True) <= self._variables.cap)
-        errors = self._errors.of(allowed, lambda new: list(map(self._cv_error, new)))
+        errors = self._errors.of(allowed, self._cv_errors)
         return np.column_stack([chosen.mean(axis=1), errors])
 
     def held_out_error(self, features: Sequence[int | str]) -> float:
         """Train on all that the search saw, and return the error on the held-out samples.
 
-        `features` are names, or numbers from 0, such as a set's `variables`.
+        Parameters
+        ----------
+        features
+            Names, or numbers from 0, such as a set's `variables`.
+
+        Examples
+        --------
+        >>> x = np.random.RandomState(0).standard_normal((80, 3))
+        >>> problem = FeatureSelection(x, 2 * x[:, 1])
+        >>> round(problem.held_out_error(["x1"]), 6)
+        0.0
         """
         columns = self._variables.features(self._variables.numbers(features))
         return self._judge.held_out.error(columns, self._judge.model_for(columns))
@@ -165,6 +230,20 @@ class FeatureSelection(BinaryProblem):
         """Return the equivalent subsets of a result of `minimize`, with their errors and tests.
 
         It tries up to twice as many subsets as the run did, to find those that the run passed over.
+
+        Parameters
+        ----------
+        result
+            A `Result` of a run on this problem.
+
+        Examples
+        --------
+        >>> from masr_repro import minimize
+        >>> x = np.random.RandomState(0).standard_normal((80, 3))
+        >>> x[:, 2] = -x[:, 0]
+        >>> problem = FeatureSelection(x, x[:, 0] > 0)
+        >>> problem.findings(minimize(problem, "Scout", max_evaluations=100)).stand_ins
+        {'x0': ['x2'], 'x2': ['x0']}
         """
         return self._findings(result.decs, result.evaluations)
 
@@ -184,8 +263,9 @@ class FeatureSelection(BinaryProblem):
     def _findings(self, decs: Floats, evaluations: int) -> Findings:
         distinct = np.unique(self._chosen(decs), axis=0)
         population = [frozenset(np.flatnonzero(each).tolist()) for each in distinct]
-        if (key := (evaluations, *population)) not in self._found:
-            analysis = Analysis(self._judge, self._variables, self._alpha, evaluations)
+        key = evaluations, *population
+        if key not in self._found:
+            analysis = Analysis(self._judge, self._variables, self._alpha, evaluations, self.n_jobs)
             self._found[key] = analysis.findings(population)
         return self._found[key]
 
@@ -197,8 +277,18 @@ class FeatureSelection(BinaryProblem):
     def _errors(self) -> RememberedErrors:
         return RememberedErrors()
 
-    def _cv_error(self, used: Bools) -> float:
-        return self._judge.cv_error(self._variables.features(np.flatnonzero(used)))
+    def _cv_errors(self, subsets: list[Bools]) -> list[float]:
+        features = [self._variables.features(np.flatnonzero(used)) for used in subsets]
+        return in_parallel(self._judge.cv_error, features, self.n_jobs)
+
+    def _warn(self, text: str) -> None:
+        """Tell what was done unasked. For a file, `read` says so too."""
+        if self.read:
+            self.read = replace(self.read, notes=(*self.read.notes, text))
+        else:
+            for flag, argument in _IN_PYTHON.items():
+                text = text.replace(flag, argument)
+        warnings.warn(text, ReadWarning, stacklevel=4)
 
 
 def _one_estimator(estimator: Any, classifier: Any) -> Any:

@@ -59,7 +59,8 @@ class FeatureBlocks:
             for each in (() if together is None else together)
         ]
         counts = Counter(feature for block in blocks for feature in block)
-        if twice := [feature for feature, count in counts.items() if count > 1]:
+        twice = [feature for feature, count in counts.items() if count > 1]
+        if twice:
             raise InputError(f"together lists {names[twice[0]]!r} twice.")
         alone = ([feature] for feature in range(len(names)) if feature not in counts)
         return sorted([*filter(None, blocks), *alone])
