@@ -1,3 +1,5 @@
+import errno
+import io
 import signal
 import subprocess
 import sys
@@ -70,3 +72,22 @@ def start(tmp_path, pytestconfig, monkeypatch):
 def heed_ctrl_c():
     """A shell's background job ignores Ctrl-C, and so would the commands that tests interrupt."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture
+def disk(monkeypatch):
+    """A disk for checkpoints. Set its `room` to the bytes that it will still take, or to None."""
+
+    class Disk(io.FileIO):
+        room = None
+
+        def write(self, data):
+            if Disk.room == 0:
+                raise OSError(errno.ENOSPC, "No space left on device")
+            count = super().write(data[: Disk.room])
+            if Disk.room is not None:
+                Disk.room -= count
+            return count
+
+    monkeypatch.setattr("masr_repro.files.journal.FileIO", Disk)
+    return Disk

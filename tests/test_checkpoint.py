@@ -1,6 +1,5 @@
 """A run with a checkpoint ends as an unbroken one does, however it is broken."""
 
-import errno
 import random
 import shutil
 import time
@@ -21,7 +20,6 @@ from own_problems import (
 )
 
 import masr_repro as mr
-from masr_repro.files.journal import Journal
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(pushes real values|ranked last|on its start)")
 
@@ -340,20 +338,16 @@ def test_our_own_problems_resume_too(path):
     assert_same(mr.minimize(mr.SMMOP(1, dim=30), checkpoint=path, **SMALL), expected)
 
 
-def test_a_full_disk_does_not_stop_the_run(path, monkeypatch):
-    write, calls = Journal._write, iter(range(10**6))
+def test_a_full_disk_neither_stops_the_run_nor_loses_values(path, disk):
+    def fill_and_empty(generation):
+        disk.room = 30 if generation.number == 1 else None
 
-    def sometimes(journal, data):
-        if 3 <= next(calls) < 6:
-            write(journal, data[:30])
-            raise OSError(errno.ENOSPC, "No space left")
-        write(journal, data)
-
-    monkeypatch.setattr(Journal, "_write", sometimes)
     with pytest.warns(UserWarning, match="No space left.*goes on") as told:
-        first = mr.minimize(problem_of(), "DN-NSGA-II", checkpoint=path, **SMALL)
+        first = mr.minimize(
+            problem_of(), "DN-NSGA-II", checkpoint=path, callback=fill_and_empty, **SMALL
+        )
     assert len(told) == 1
-    again = mr.minimize(problem_of(Counted(60 + CHECKS)), "DN-NSGA-II", checkpoint=path, **SMALL)
+    again = mr.minimize(problem_of(Counted(CHECKS)), "DN-NSGA-II", checkpoint=path, **SMALL)
     assert_same(again, first)
 
 

@@ -58,7 +58,7 @@ def run(
 ) -> None:
     """Run one algorithm on one problem."""
     from ..experiments.instances import Instance, for_instance
-    from ..files.writing import write_figure
+    from ..files.writing import write_figure, write_or_rescue
     from ..solve.minimize import minimize
     from ..solve.report import as_text, report_of
     from ..solve.result import findings_of, write_result
@@ -66,13 +66,14 @@ def run(
     kept = {"data": own.data, "checkpoint": checkpoint, "start": start if checkpoint else None}
     _require_writable(out, plot, kept)
     point = arguments.reference_point(reference_point)
-    with _output_to_stderr(), _saving_what_is_left(out, checkpoint):
+    with _output_to_stderr(), _saving_what_is_left(out, checkpoint), warnings.catch_warnings():
         method = registry.load_algorithm(algorithm)
         target = p.make_problem(problem, own, dim, sets, data_dir)
         if target.from_paper:
             method = for_instance(
                 method, Instance.of(target.name, target.dim, getattr(target, "sets", 0))
             )
+        warnings.filterwarnings("ignore", "No solution is feasible")  # the report says so
         result = minimize(
             target,
             method.with_settings(dict(map(_assignment, settings or []))),
@@ -94,12 +95,12 @@ def run(
                 _ = result.sets
     try:
         if out:
-            write_result(out, result)
+            write_or_rescue(out, partial(write_result, result=result))
     finally:
         report = report_of(result, seed, point)
         print(json.dumps(report) if as_json else as_text(report, result))
-    if plot and len(result.objs):
-        write_figure(plot, result.plot())
+        if plot and len(result.objs):
+            write_or_rescue(plot, partial(write_figure, figure=result.plot()))
     if result.stopped:
         tell("Interrupted: this is the population so far.")
         _say_how_to_resume(checkpoint)
@@ -145,6 +146,7 @@ def _output_to_stderr() -> Iterator[None]:
 @contextlib.contextmanager
 def _saving_what_is_left(out: Path | None, checkpoint: Path | None) -> Iterator[None]:
     """Save the last whole population of a run that fails."""
+    from ..files.writing import write_or_rescue
     from ..solve.result import write_result
 
     try:
@@ -152,10 +154,10 @@ def _saving_what_is_left(out: Path | None, checkpoint: Path | None) -> Iterator[
     except InputError as error:
         if error.result is not None and out:
             try:
-                write_result(out, error.result)
+                write_or_rescue(out, partial(write_result, result=error.result))
                 tell(f"Saved the last whole population in {out}.")
             except OSError as second:  # which must not hide the first
-                tell(f"Cannot write {out}: {second.strerror}.")
+                tell(str(second))
         if error.result is not None:
             _say_how_to_resume(checkpoint)
         raise

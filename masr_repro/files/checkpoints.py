@@ -23,25 +23,53 @@ from ..core.memory import require_memory
 FORMAT = 2
 MARK = "masr-repro checkpoint"
 LONGEST_HEADER = 2**24
+_ARRAYS = ("objs", "cons", "equalities")
+
+
+class Search(NamedTuple):
+    """A search that went on from all the evaluations before its first batch."""
+
+    first_batch: int
+    revision: int
+    batch_size: int | None
 
 
 class BatchRecord(NamedTuple):
-    """Some rows of a batch, with the digest of the whole batch's variables as `inputs`.
-
-    `decs` is their variables, `packed`. Format 1 has none.
-    """
+    """The values of some rows of a batch or, without any, a note that rows were handed out."""
 
     batch: int
+    #: The `digest` of the whole batch's variables.
     inputs: str
     rows: Ints
     objs: Floats
+    #: The equalities are the last of these, as |h| - tolerance.
     cons: Floats
+    #: The variables of `rows`, or else of `asked`, `packed`. Older files may lack them.
     decs: str = ""
+    #: The equalities' signed values h.
+    equalities: Floats | None = None
+    #: The rows that were handed out. An older note has none, and means all.
+    asked: list[int] | None = None
+    #: The labels that the objectives, the constraints and the equalities came with.
+    labels: list[list[str] | None] | None = None
+    #: None for the search that the file's first line describes.
+    search: Search | None = None
+    #: Where it stands in the file, from 1.
+    line_number: int = 0
+
+    @property
+    def is_note(self) -> bool:
+        """Whether it has no values."""
+        return not len(self.rows)
 
     def line(self) -> bytes:
         """Return the record as the file holds it."""
-        fields = self._asdict() | {"rows": self.rows.tolist()}
-        fields |= {"objs": _listed(self.objs), "cons": _listed(self.cons)}
+        fields = {name: value for name, value in self._asdict().items() if value is not None}
+        del fields["line_number"]
+        fields["rows"] = self.rows.tolist()
+        fields |= {name: _listed(fields[name]) for name in _ARRAYS if name in fields}
+        if self.search:
+            fields["search"] = self.search._asdict()
         text = json.dumps(fields, separators=(",", ":")).encode()
         return b"\n%08x %s" % (zlib.crc32(text), text)
 
@@ -69,26 +97,60 @@ class Evaluations:
 def read_checkpoint(path: str | PathLike[str]) -> Evaluations:
     """Return every evaluation in a checkpoint of any release. A run may be writing it.
 
-    The result has `decs`, `objs` and `cons`, one solution per row, and the run's `settings`.
+    Parameters
+    ----------
+    path
+        The file that `minimize` or an `Optimizer` was given as `checkpoint`.
+
+    Returns
+    -------
+    Evaluations
+        It has `decs`, `objs` and `cons`, one solution per row, and the run's `settings`. Lines
+        that are damaged are left out.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from masr_repro import SMMOP, minimize
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "run.checkpoint")
+    ...     result = minimize(SMMOP(1, dim=30), pop_size=20, max_evaluations=20, checkpoint=path)
+    ...     read_checkpoint(path).decs.shape
+    (20, 30)
     """
     try:
         with Path(path).expanduser().open("rb") as file:
             settings = settings_in(file.readline(LONGEST_HEADER))
-            records = [record for record in records_in(file) if len(record.rows)]
+            records = list(records_in(file))
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except InputError as error:
         raise InputError(f"Cannot read {path}: {error}.") from None
-    dim = settings["D"]
-    if not records:
-        return Evaluations(np.empty((0, dim)), np.empty((0, 0)), np.empty((0, 0)), settings)
-    places = np.array([(record.batch, row) for record in records for row in record.rows])
-    require_memory(f"Reading {path}", 16.0 * len(places) * dim, "Use a machine with more.")
+    count, dim = sum(len(record.rows) for record in records), settings["D"]
+    require_memory(f"Reading {path}", 16.0 * count * dim, "Use a machine with more.")
+    decs, objs, cons, _ = joined(records, dim)
+    return Evaluations(decs, objs, cons, settings)
+
+
+def joined(records: Iterable[BatchRecord], dim: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return the variables, objectives, constraints and equalities, in the order of the search."""
+    told = [record for record in records if not record.is_note]
+    if not told:
+        return np.empty((0, dim)), np.empty((0, 0)), np.empty((0, 0)), np.empty((0, 0))
+    # After damage, one batch number may stand for several batches.
+    versions: dict[str, int] = {}
+    places = [
+        (record.batch, versions.setdefault(record.inputs, len(versions)), row)
+        for record in told
+        for row in record.rows
+    ]
     order = np.unique(places, axis=0, return_index=True)[1]
-    decs = np.concatenate([_unpacked(each.decs, len(each.rows), dim) for each in records])
-    objs = np.concatenate([record.objs for record in records])
-    cons = np.concatenate([record.cons for record in records])
-    return Evaluations(decs[order], objs[order], cons[order], settings)
+    decs = np.concatenate([unpacked(record.decs, len(record.rows), dim) for record in told])
+    objs = np.concatenate([record.objs for record in told])
+    cons = np.concatenate([record.cons for record in told])
+    signed = [record.equalities for record in told if record.equalities is not None]
+    equalities = np.concatenate(signed) if len(signed) == len(told) else np.empty((len(objs), 0))
+    return decs[order], objs[order], cons[order], equalities[order]
 
 
 def settings_in(header: bytes) -> dict[str, Any]:
@@ -105,17 +167,19 @@ def settings_in(header: bytes) -> dict[str, Any]:
     return settings
 
 
-def records_in(lines: Iterable[bytes]) -> Iterator[BatchRecord]:
-    """Read the sound ones of the lines after the first."""
-    for line in lines:
+def records_in(lines: Iterable[bytes], damaged: list[int] | None = None) -> Iterator[BatchRecord]:
+    """Read the sound ones of the lines after the first, and add the others' numbers to a list."""
+    for number, line in enumerate(lines, 2):
         checksum, _, text = line.strip(b" \t\r\n\0").partition(b" ")
         if text and checksum == b"%08x" % zlib.crc32(text):
-            fields = json.loads(text)
-            rows = np.array(fields["rows"], np.int64)
-            objs, cons = (np.array(fields[key], np.float64) for key in ("objs", "cons"))
-            yield BatchRecord(
-                fields["batch"], fields["inputs"], rows, objs, cons, fields.get("decs", "")
-            )
+            found = json.loads(text)
+            fields = {name: found[name] for name in BatchRecord._fields if name in found}
+            fields |= {name: np.array(found[name], np.float64) for name in _ARRAYS if name in found}
+            fields["rows"] = np.array(found["rows"], np.int64)
+            fields["search"] = Search(**found["search"]) if "search" in found else None
+            yield BatchRecord(**fields, line_number=number)
+        elif damaged is not None:
+            damaged.append(number)
 
 
 def digest(values: Floats) -> str:
@@ -130,7 +194,8 @@ def packed(decs: Floats) -> str:
     return base64.b64encode(zlib.compress(data, 1)).decode()
 
 
-def _unpacked(text: str, count: int, dim: int) -> Floats:
+def unpacked(text: str, count: int, dim: int) -> Floats:
+    """Return the variables that were `packed`: NaN if there is no text."""
     if not text:
         return np.full((count, dim), np.nan)
     data, decs = zlib.decompress(base64.b64decode(text)), np.zeros(count * dim)

@@ -22,7 +22,10 @@ def read_front(path: Path, encoding: str | None = None) -> Floats:
         )
     width = len(lines[start].cells)
     header = lines[start - 1].cells if start and len(lines[start - 1].cells) == width else []
-    named = {int(c[1:]): k for k, c in enumerate(header) if re.fullmatch(r"[fF]\d+", c)}
+    numbered = {k: c.rstrip("_") for k, c in enumerate(header) if re.fullmatch(r"[fF]\d+_*", c)}
+    # In a result, variables that are also called f1, f2 and so on stand before the objectives.
+    firsts = [k for k, heading in numbered.items() if heading == "f1"]
+    named = {int(c[1:]): k for k, c in numbered.items() if len(firsts) < 2 or k >= firsts[-1]}
     headed = [k for k in range(width) if not header or header[k]]  # row numbers have no heading
     columns = [named[objective] for objective in sorted(named)] or headed
     return numbers_in(path, lines[start:], width, columns)

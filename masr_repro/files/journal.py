@@ -5,17 +5,19 @@ import os
 import sys
 import time
 import warnings
-from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
 from importlib import import_module
+from io import FileIO
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
 from .checkpoints import FORMAT, LONGEST_HEADER, MARK, BatchRecord, records_in, settings_in
-from .writing import require_writable_file
+from .writing import replacing, require_writable_file, unused_name, write_or_rescue
 
+#: Settings that may be renamed between runs, but not put in another order.
+NAMES = ("variable_names", "objective_names")
 _SECONDS_BETWEEN_SYNCS = 1
 _LAST_RELEASE_OF_FORMAT_1 = "8dc666f"
 
@@ -30,44 +32,52 @@ def stored_settings(path: Path) -> dict[str, Any]:
 
 
 class Journal:
-    """The checkpoint of the run that `identity` describes. Any other file is left untouched."""
+    """The checkpoint of the run that `identity` describes. Any other file is left untouched.
 
-    def __init__(self, path: Path, identity: Mapping[str, object]) -> None:
+    If it `is_study`, its values are told by hand, so each line goes to the disk at once, and a
+    copy stays in memory. Its `records` have their variables only `with_decs`.
+    """
+
+    def __init__(
+        self, path: Path, identity: Mapping[str, object], *, is_study: bool, with_decs: bool
+    ) -> None:
         require_writable_file(path)
-        self.path, self._synced = path, 0.0
-        self._records: dict[int, list[BatchRecord]] = defaultdict(list)
+        self.path, self._is_study, self._synced = path, is_study, 0.0
+        self._location = path.absolute()  # a user's function may change the current folder
+        #: The sound lines that the file had, and the numbers of the others.
+        self.records: list[BatchRecord] = []
+        self.damaged: list[int] = []
         self._found: dict[str, Any] = {}
+        self._unwritten, self._copy, self._size = bytearray(), bytearray(), 0
         new, self._empty = not path.exists(), False
         if not new and not path.is_file():
             raise self.refusal("it is not a checkpoint")
-        self._file = path.open("ab", buffering=0)
+        self._file = FileIO(path, "a+")
         try:
-            self._claim()
-            self._empty = new and not path.stat().st_size
-            self._write(self._read(identity))
+            if not self._locks(self._file, self._location):
+                raise InputError(
+                    f"Another run is using the checkpoint {path}. Wait until it ends, close() it "
+                    "if it is an Optimizer, or name another file."
+                )
+            self._size = path.stat().st_size
+            self._empty = new and not self._size
+            self._unwritten += self._read(identity, with_decs)
+            self._copy += path.read_bytes() if is_study else b""
+            self._flush()
         except BaseException:
-            self.close()
+            self._release()
             raise
 
-    @property
-    def batches_left(self) -> int:
-        """The number of stored batches that have not been taken yet."""
-        return len(self._records)
-
-    def take(self, batch: int, inputs: str) -> list[BatchRecord]:
-        """Return what is stored of a batch, and refuse it if it was for other solutions."""
-        records = self._records.pop(batch, [])
-        if any(record.inputs != inputs for record in records):
-            raise self.refusal(
-                f"its batch {batch} was of other solutions. The algorithm has changed, or takes "
-                "random numbers from outside run.stream, or this platform rounds differently"
-            )
-        return records
-
     def add(self, record: BatchRecord) -> None:
-        """Append a record."""
-        self._empty = False
-        self._write(record.line())
+        """Append a record. Values that cannot be written now are tried again with the next."""
+        self._empty, line = False, record.line()
+        self._unwritten += line
+        try:
+            self._flush()
+        except OSError:
+            if record.is_note:
+                del self._unwritten[-len(line) :]
+            raise
 
     def refusal(self, cause: str) -> InputError:
         """Return the error for a file that is not this run's checkpoint, with the ways on."""
@@ -85,49 +95,74 @@ class Journal:
         )
 
     def close(self) -> None:
-        """Close the file. A new one that holds no work is removed, so that settings may change."""
+        """Close the file. If it lacks values that cannot be added, save a whole copy elsewhere."""
+        try:
+            if self._unwritten or self._location.exists():
+                self._flush()
+        except OSError:
+            try:
+                write_or_rescue(self._location, self._write_copy)
+            except OSError as error:
+                warnings.warn(f"The checkpoint lacks its last values. {error}", stacklevel=2)
+        finally:
+            self._release()
+
+    def _write_copy(self, path: Path) -> None:
+        if path == self._location:
+            self._flush()
+            return
+        with replacing(path) as file:
+            file.write(self._written() + self._unwritten)
+
+    def _release(self) -> None:
+        """A new file that holds no work is removed, so that settings may change."""
         with self._file, suppress(OSError):
             if self._empty and sys.platform != "win32":  # before another run can take it
-                self.path.unlink(missing_ok=True)
+                self._location.unlink(missing_ok=True)
             _lock(self._file.fileno(), False)  # a forked process would keep the lock
             os.fsync(self._file.fileno())
         if self._empty and sys.platform == "win32":  # which cannot remove an open file
-            self.path.unlink(missing_ok=True)
+            self._location.unlink(missing_ok=True)
 
-    def _claim(self) -> None:
+    def _locks(self, file: FileIO, location: Path) -> bool:
+        """Lock a file, and tell whether this run has it to itself."""
         try:
-            _lock(self._file.fileno(), True)
-            if os.path.samestat(os.fstat(self._file.fileno()), self.path.stat()):
-                return
-        except (BlockingIOError, PermissionError, FileNotFoundError):
-            pass
+            _lock(file.fileno(), True)
+            return _is_at(file, location)
+        except (BlockingIOError, PermissionError):
+            return False
         except OSError as error:
             warnings.warn(
                 f"Cannot lock {self.path}: {error.strerror}. See that no other run uses it.",
                 stacklevel=2,
             )
-            return
-        raise InputError(
-            f"Another run is using the checkpoint {self.path}. Wait until it ends, close() it if "
-            "it is an Optimizer, or name another file."
-        )
+            return True
 
-    def _read(self, identity: Mapping[str, object]) -> bytes:
+    def _read(self, identity: Mapping[str, object], with_decs: bool) -> bytes:
         """Load the sound lines. Return the rest of the header, if the file ends within it."""
-        release = import_module("..", __package__).__version__
         with self.path.open("rb") as file:
             first = file.readline(LONGEST_HEADER)
             for version in FORMAT, 1:
-                header = json.dumps({MARK: version, **identity, "release": release}).encode()
+                header = _header(identity, version)
                 if header.startswith(first):
                     return header[len(first) :]
             try:
                 self._found = settings_in(first)
             except InputError as error:
-                raise self.refusal(str(error)) from None
+                if "later masr-repro" in str(error) or not any(records_in(file)):
+                    raise self.refusal(str(error)) from None
+                plain = {name: value for name, value in identity.items() if name not in NAMES}
+                raise InputError(
+                    f"Cannot resume from {self.path}: line 1 is damaged, though later ones are "
+                    "sound. If the file is of this run, replace that line in a text editor by: "
+                    f"{_header(plain, FORMAT).decode()}"
+                ) from None
             self._compare(json.loads(json.dumps(identity)))
-            for record in records_in(file):
-                self._records[record.batch].append(record._replace(decs=""))
+            for record in records_in(file, self.damaged):
+                self.records.append(record if with_decs else record._replace(decs=""))
+            file.seek(-1, os.SEEK_END)
+            if file.read() == b"\n":  # a record begins with its line break
+                self.damaged.append(len(self.records) + len(self.damaged) + 2)
         return b""
 
     def _compare(self, wanted: dict[str, Any]) -> None:
@@ -144,20 +179,84 @@ class Journal:
         differing = [
             f"{name} is {found.get(name)!r:.60} there and {value!r:.60} here"
             for name, value in wanted.items()
-            if found.get(name) != value and (name in found or not name.startswith("setting "))
+            if _differs(name, found, value)
         ]
         if differing:
             raise self.refusal(f"it is of another run, since {'; '.join(differing[:3])}")
 
-    def _write(self, data: bytes) -> None:
+    def _flush(self) -> None:
+        """Write what is waiting, into the file that now has the checkpoint's name."""
+        notice = ""
         try:
-            while data:
-                data = data[self._file.write(data) :]
-            if time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
+            descriptor = self._file.fileno()
+            if not _is_at(self._file, self._location) or os.fstat(descriptor).st_size != self._size:
+                notice = self._reopen()
+            while self._unwritten:
+                count = self._file.write(self._unwritten)
+                self._size += count
+                self._copy += self._unwritten[:count] if self._is_study else b""
+                del self._unwritten[:count]
+            if self._is_study or time.monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
                 os.fsync(self._file.fileno())
                 self._synced = time.monotonic()
         except OSError as error:
             raise OSError(f"Cannot write the checkpoint {self.path}: {error.strerror}.") from error
+        finally:
+            if notice:
+                warnings.warn(notice, stacklevel=2)
+
+    def _written(self) -> bytes:
+        """Return all that this run knows to have been in the file."""
+        if self._is_study:
+            return bytes(self._copy)
+        self._file.seek(0)
+        return self._file.readall()
+
+    def _reopen(self) -> str:
+        """Go on after another program has changed, replaced or removed the file, and say how.
+
+        An older copy is brought up to date. A file with anything else in it is left alone.
+        """
+        notice = f"Another program has changed {self.path} while it was open."
+        written, is_same_file = self._written(), _is_at(self._file, self._location)
+        if is_same_file and not self._is_study:
+            self._size = len(written)
+            return f"{notice} Whatever it has lost is evaluated again on resuming."
+        file = self._file if is_same_file else FileIO(self._location, "a+")
+        there = self._location.read_bytes()
+        if written.startswith(there) and (is_same_file or self._locks(file, self._location)):
+            notice += " It is whole again, and the run goes on with it."
+        else:
+            if not is_same_file:
+                file.close()
+            self.path = self._location = unused_name(self._location.parent, self._location)
+            file, there = FileIO(self._location, "a+"), b""
+            self._locks(file, self._location)
+            notice += f" The run goes on in {self.path}: resume from that file."
+        if file is not self._file:
+            self._file.close()
+        self._file, self._size = file, len(there)
+        del self._copy[len(there) :]
+        self._unwritten[:0] = written[len(there) :]
+        return notice
+
+
+def _header(identity: Mapping[str, object], version: int) -> bytes:
+    release = import_module("..", __package__).__version__
+    return json.dumps({MARK: version, **identity, "release": release}).encode()
+
+
+def _differs(name: str, found: dict[str, Any], value: Any) -> bool:
+    if found.get(name) == value or (name.startswith("setting ") and name not in found):
+        return False
+    return name not in NAMES or sorted(found.get(name) or ()) == sorted(value or ())
+
+
+def _is_at(file: FileIO, location: Path) -> bool:
+    try:
+        return os.path.samestat(os.fstat(file.fileno()), location.stat())
+    except FileNotFoundError:
+        return False
 
 
 def _lock(descriptor: int, on: bool) -> None:

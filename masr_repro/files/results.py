@@ -1,9 +1,12 @@
 """A run's final population as .npz, .mat or .csv, and as a DataFrame."""
 
 import io
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,13 +15,20 @@ from ..core.errors import InputError
 from ..core.population import Population, Solutions
 from . import text
 from .fronts import numbers_in
-from .writing import csv_line, replacing, write_text
+from .writing import csv_line, replacing
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT = 1
 SUFFIXES = (".npz", ".mat", ".csv")
+
+
+@dataclass(frozen=True, eq=False)
+class StoredResult(Population):
+    """A result file's solutions, and the names of their variables if they are yet to be matched."""
+
+    names: list[str] | None = None
 
 
 def save_result(
@@ -35,14 +45,15 @@ def save_result(
     The formats that have named arrays hold `more` as well.
     """
     if path.suffix.lower() == ".csv":
-        names = names + _numbered("f", result.objs.shape[1]) + _numbered("g", result.cons.shape[1])
+        values = _numbered("f", result.objs.shape[1]) + _numbered("g", result.cons.shape[1])
         rows = np.hstack([result.decs, result.objs, result.cons]).tolist()
-        write_text(path, "".join(map(csv_line, [names, *rows])))
+        with _whole_file(path) as file:
+            file.write("".join(map(csv_line, [_distinct(names + values), *rows])).encode())
         return
     arrays: dict[str, Any] = {"decs": result.decs, "objs": result.objs, "cons": result.cons}
     arrays |= {"sets": _owners(result, sets), "evaluations": evaluations, "format": FORMAT}
     arrays |= {key: np.array(value) for key, value in {"names": names, **more}.items()}
-    with replacing(path) as file:
+    with _whole_file(path) as file:
         if path.suffix.lower() == ".npz":
             np.savez_compressed(file, **arrays)
         else:
@@ -50,30 +61,44 @@ def save_result(
 
             texts = (key for key, value in arrays.items() if np.asarray(value).dtype.kind == "U")
             cells = {key: arrays[key].astype(object) for key in texts}
-            savemat(file, arrays | cells, oned_as="column")
+            savemat(file, arrays | cells, oned_as="column", do_compression=True)  # has checksums
+
+
+@contextmanager
+def _whole_file(path: Path) -> Iterator[IO[bytes]]:
+    """A disk may report that it is full only when the file is flushed."""
+    with replacing(path) as file:
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _distinct(headings: Iterable[str]) -> list[str]:
+    """A heading that is taken gets a `_` at its end."""
+    taken: dict[str, None] = {}
+    for heading in headings:
+        while heading in taken:
+            heading += "_"
+        taken[heading] = None
+    return list(taken)
 
 
 def result_frame(
     result: Solutions, names: list[str], objectives: Sequence[str], sets: list[Ints]
 ) -> "pd.DataFrame":
-    """Return the solutions and their sets. A heading that is taken gets a `_` at its end."""
+    """Return the solutions and their sets."""
     import pandas as pd
 
-    headings: dict[str, None] = {}
-    for heading in [*names, *objectives, *_numbered("g", result.cons.shape[1]), "set"]:
-        while heading in headings:
-            heading += "_"
-        headings[heading] = None
-    *columns, last = headings
+    *columns, last = _distinct([*names, *objectives, *_numbered("g", result.cons.shape[1]), "set"])
     frame = pd.DataFrame(np.hstack([result.decs, result.objs, result.cons]), columns=columns)
     frame[last] = _owners(result, sets)
     return frame
 
 
-def read_result(path: Path, names: list[str]) -> Population:
-    """Read a result file. A .csv needs only the columns of the variables that have these names."""
+def read_result(path: Path, *namings: list[str]) -> StoredResult:
+    """Read a result file. A .csv needs only the variables' columns, under one of the `namings`."""
     if path.suffix.lower() == ".csv":
-        return _read_csv(path, names)
+        return _read_csv(path, namings)
     from scipy.io import loadmat
 
     data = io.BytesIO(text.require_readable(path, 2**31))
@@ -83,20 +108,24 @@ def read_result(path: Path, names: list[str]) -> Population:
         (count, _), version = decs.shape, np.asarray(arrays.get("format", 1)).item()
         cons = cons if cons.size else np.empty((count, 0))
         np.hstack([decs, objs, cons])
+        names = ["".join(np.ravel(name)) for name in np.ravel(arrays.get("names", []))]
     except Exception:  # the two libraries raise a dozen kinds
-        raise InputError(f"{path} is not a result file with decs, objs and cons.") from None
+        raise InputError(
+            f"{path} is damaged, or is not a result file with decs, objs and cons."
+        ) from None
     if version != FORMAT:
         raise InputError(f"{path} has format {version}, which needs a later masr-repro.")
-    return Population(decs, objs, cons)
+    return StoredResult(decs, objs, cons, names if len(names) == decs.shape[1] else None)
 
 
-def _read_csv(path: Path, names: list[str]) -> Population:
+def _read_csv(path: Path, namings: Sequence[list[str]]) -> StoredResult:
     def plain(name: str) -> str:
         return " ".join(name.split()).lstrip("'")
 
-    wanted = list(map(plain, names))
     header, *rows = text.records(path, text.read_lines(path, None))
     unused = dict(enumerate(map(plain, header.cells)))
+    options = [list(map(plain, _distinct(names))) for names in namings]
+    wanted = next((each for each in options if set(each) <= set(unused.values())), options[0])
     variables = []
     for name in wanted:
         column = next((k for k, heading in unused.items() if heading == name), None)
@@ -104,10 +133,11 @@ def _read_csv(path: Path, names: list[str]) -> Population:
             raise InputError(f"{path}, line {header.line}: no column is headed {name!r}.")
         variables.append(column)
         del unused[column]
-    columns = {heading: k for k, heading in unused.items()}
+    columns = {heading.rstrip("_"): k for k, heading in unused.items()}
     objs, cons = ([columns[h] for h in _numbered(c, len(columns)) if h in columns] for c in "fg")
     values = numbers_in(path, rows, len(header.cells), variables + objs + cons)
-    return Population(*np.hsplit(values, [len(variables), len(variables + objs)]))
+    decs, objectives, constraints = np.hsplit(values, [len(variables), len(variables + objs)])
+    return StoredResult(decs, objectives, constraints)
 
 
 def _numbered(letter: str, count: int) -> list[str]:

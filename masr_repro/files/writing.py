@@ -85,17 +85,18 @@ def write_or_rescue(path: Path, write: Callable[[Path], object]) -> None:
     try:
         write(path)
     except OSError as error:
-        failure = f"Cannot write {path}: {error.strerror or error}."
+        failure = f"Cannot write {path}: {error.strerror}." if error.strerror else str(error)
         for folder in (lambda: path.parent, Path.cwd, Path.home, tempfile.gettempdir):
             with suppress(OSError, RuntimeError):
-                other = _unused_name(Path(folder()), path)
+                other = unused_name(Path(folder()), path)
                 write(other)
                 failure += f" It is saved as {other} instead."
                 break
         raise OSError(failure) from error
 
 
-def _unused_name(folder: Path, path: Path) -> Path:
+def unused_name(folder: Path, path: Path) -> Path:
+    """Return a free name in the folder, like that of `path` but with a number."""
     names = (folder / f"{path.stem}-{number}{path.suffix}" for number in count(1))
     return next(name for name in names if not os.path.lexists(name))
 

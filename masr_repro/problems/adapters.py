@@ -9,12 +9,11 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.errors import InputError
+from .function import EQUALITY_TOLERANCE, Functions, excess
 from .problem import Problem
 
 if TYPE_CHECKING:
     from .suites.smmop import SMMOP
-
-_EQUALITY_TOLERANCE = 1e-4  # pymoo's own
 
 
 def as_problem(problem: Any) -> Problem:
@@ -30,55 +29,103 @@ def as_problem(problem: Any) -> Problem:
 
 
 class PymooProblem(Problem):
-    """A pymoo problem (Blank and Deb, 2020), with real, integer, binary or mixed variables."""
+    """A pymoo problem (Blank and Deb, 2020), with real, integer, binary or listed variables."""
 
     _own_values = False
 
     def __init__(self, problem: Any) -> None:
         self._problem, self._variables = problem, getattr(problem, "vars", None)
         self.row_by_row = bool(problem.elementwise) and not _has_own_pool(problem)
+        choices = {}
         if self._variables:
-            kinds = [type(each).__name__.lower() for each in self._variables.values()]
-            bounds = [getattr(each, "bounds", None) for each in self._variables.values()]
-            bounds = [
-                pair if kind in ("real", "integer") else (0, 1)
-                for kind, pair in zip(kinds, bounds, strict=True)
-            ]
-            lower, upper = np.array(bounds, np.float64).T
-            names = list(self._variables)
+            variables, names = list(self._variables.values()), list(self._variables)
+            kinds = list(map(_kind_of, names, variables))
+            lower, upper = np.array(list(map(_bounds_of, variables, kinds)), np.float64).T
+            choices = {j: variables[j].options for j, kind in enumerate(kinds) if kind == "choice"}
+            types = {"binary": np.bool_, "integer": int, "real": float, "choice": object}
         else:
             kind = np.dtype(problem.vtype or float).kind
             kinds = [{"b": "binary", "i": "integer", "u": "integer"}.get(kind, "real")]
             kinds, lower, upper, names = kinds * problem.n_var, problem.xl, problem.xu, None
-        super().__init__(lower, upper, kinds=kinds, name=problem.name(), variable_names=names)
-        self._types = [{"binary": bool, "integer": int, "real": float}[kind] for kind in kinds]
+            types = {"binary": bool, "integer": int, "real": float}
+        ours = ["integer" if kind == "choice" else kind for kind in kinds]
+        super().__init__(
+            lower, upper, kinds=ours, name=problem.name(), variable_names=names, choices=choices
+        )
+        self._types = [types[kind] for kind in kinds]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """pymoo leaves a problem's pool out of its pickle, so a copy evaluates by itself."""
+        vars(self).update(state)
+        runner = self._problem.elementwise_runner
+        if type(runner).__module__.startswith("pymoo.") and not vars(runner):
+            from pymoo.core.problem import LoopedElementwiseEvaluation
+
+            self._problem.elementwise_runner = LoopedElementwiseEvaluation()
 
     @cached_property
-    def _last(self) -> dict[int, tuple[Floats, Floats]]:
-        """Each thread's last solutions and constraints. As a cache, the run store ignores it."""
+    def _last(self) -> dict[int, tuple[Floats, Floats, Floats]]:
+        """Each thread's last solutions, G and H. As a cache, the run store ignores it."""
         return {}
 
     def evaluate(self, decs: Floats) -> Floats:
         """Return the (n, M) objectives of (n, D) solutions."""
-        if self._variables:
-            columns = list(zip(self._variables, self._types, strict=True))
-            x = np.array(
-                [{n: t(v) for (n, t), v in zip(columns, row, strict=True)} for row in decs]
-            )
-        else:
-            x = self._matrix(decs).astype(self._types[0])
+        decs = self._matrix(decs)
+        x = self._as_dicts(decs) if self._variables else decs.astype(self._types[0])
         out = self._problem.evaluate(x, return_values_of=["F", "G", "H"], return_as_dictionary=True)
         g, h = (np.empty((len(decs), 0)) if out.get(key) is None else out[key] for key in "GH")
-        cons = np.hstack([g, np.abs(h) - _EQUALITY_TOLERANCE])
-        self._last[threading.get_ident()] = decs.copy(), cons
+        self._last[threading.get_ident()] = decs.copy(), g, h
         return np.asarray(out["F"])
 
     def constraints(self, decs: Floats) -> Floats:
-        """Return the constraints, from the last evaluation if it was of the same solutions."""
+        """Return G, and then H as constraints."""
+        g, h = self._g_and_h(decs)
+        return np.hstack([g, excess(h, EQUALITY_TOLERANCE)])
+
+    def callables(self) -> Functions:
+        """Return functions for F, G and H, which share one evaluation."""
+        return Functions(self.evaluate, self._g, self._h)
+
+    def _g(self, decs: Floats) -> Floats:
+        return self._g_and_h(decs)[0]
+
+    def _h(self, decs: Floats) -> Floats:
+        return self._g_and_h(decs)[1]
+
+    def _g_and_h(self, decs: Floats) -> tuple[Floats, Floats]:
+        """Take them from the last evaluation, if it was of the same solutions."""
         thread = threading.get_ident()
         if thread not in self._last or not np.array_equal(self._last[thread][0], decs):
             self.evaluate(decs)
-        return self._last[thread][1]
+        _, g, h = self._last[thread]
+        return g, h
+
+    def _as_dicts(self, decs: Floats) -> Any:
+        """Give each variable the NumPy type in which pymoo samples it: `~True` is not False."""
+        columns = [
+            values if kind is object else values.astype(kind)
+            for values, kind in zip(decs.T, self._types, strict=True)
+        ]
+        for choice in self.listed_values.choices:
+            plain = choice.is_numeric or all(type(each) is str for each in choice.options)
+            options = np.array(choice.options) if plain else np.fromiter(choice.options, object)
+            columns[choice.variable] = options[choice.places(decs[:, choice.variable])]
+        rows = zip(*columns, strict=True)
+        return np.array([dict(zip(self._variables or (), row, strict=True)) for row in rows])
+
+
+def _kind_of(name: str, variable: Any) -> str:
+    for each in type(variable).__mro__:
+        if each.__name__ in ("Real", "Integer", "Binary", "Choice"):
+            return each.__name__.lower()
+    raise InputError(
+        f"The variable {name!r} is a {type(variable).__name__}. Of pymoo's kinds, Real, Integer, "
+        "Binary and Choice are supported."
+    )
+
+
+def _bounds_of(variable: Any, kind: str) -> Any:
+    return variable.bounds if kind in ("real", "integer") else (0, 1)
 
 
 def _has_own_pool(problem: Any) -> bool:

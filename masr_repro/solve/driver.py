@@ -14,6 +14,7 @@ from ..core.population import Merged, Population, Solutions
 from ..core.run import Run
 from ..problems.metrics.sets import relative_progress
 from ..problems.problem import Problem
+from .checkpoint import CannotReplayError
 from .evaluator import BatchEvaluator, plain_scorer
 from .result import Generation, Result, Stop
 from .start import StartedRun
@@ -44,9 +45,12 @@ def prepare(
             f"{budget:,} evaluations do not cover one population of {size:,}. "
             "Raise the budget or lower the population size."
         )
-    return Run(
-        problem.space, plain_scorer(problem, size), pop_size=size, max_evaluations=budget, seed=seed
+    run = Run(
+        problem.space, plain_scorer(problem), pop_size=size, max_evaluations=budget, seed=seed
     )
+    if isinstance(run.score, BatchEvaluator):
+        run.score.serve(run, algorithm)
+    return run
 
 
 def search(
@@ -62,7 +66,10 @@ def search(
 class Driver:
     """A search, and the last population that it has yielded."""
 
-    def __init__(self, problem: Problem, algorithm: Algorithm, run: Run) -> None:
+    def __init__(
+        self, problem: Problem, algorithm: Algorithm, run: Run, by_default: bool = False
+    ) -> None:
+        self._by_default = by_default  # whether the user named no algorithm
         self._problem, self._algorithm, self._run = problem, algorithm, run
         self._evaluator = run.score if isinstance(run.score, BatchEvaluator) else None
         self._last: Solutions | None = None
@@ -72,7 +79,7 @@ class Driver:
     def finish(self, callback: Callable[[Generation], object] | None = None) -> Result:
         """Run it to its end."""
         try:
-            stopped = self._generations(callback)
+            stopped = self._search(callback)
         except InputError as error:
             if self._evaluator and error is self._evaluator.error:
                 error.result = self.result("failure")
@@ -81,40 +88,92 @@ class Driver:
             if self._last is None or not is_interrupt(error):
                 raise
             stopped = "interrupt"
-        if not (result := self.result(stopped)):
+        result = self.result(stopped)
+        if result is None:
             raise InputError(f"{self._algorithm.name}.search yielded no population.")
         return result
 
     def result(self, stopped: Stop) -> Result | None:
         """Return the last population without its failures, if there is one."""
-        first, last, problem = self._first_objs, self._last, self._problem
-        if first is None or last is None:
+        if self._first_objs is None or self._last is None:
             return None
+        last = self._for_user(self._last)
         seconds = time.perf_counter() - seconds_compiling() - self._began
         failures = self._evaluator.failures if self._evaluator else 0
         rows = last.objs[:, 0] != FAILED if failures else slice(None)
-        arrays = last.decs, problem.negate_maximised(last.objs), last.cons
+        arrays = last.decs, self._problem.negate_maximised(last.objs), last.cons
         decs, objs, cons = (np.array(array[rows], np.float64, order="C") for array in arrays)
-        about = self._run.evaluations, seconds, stopped, problem, self._algorithm, failures
-        return Result(decs, objs, cons, *about, relative_progress(first, last.objs[rows]))
+        return Result(
+            decs,
+            objs,
+            cons,
+            self._run.evaluations,
+            seconds,
+            stopped,
+            self._problem,
+            self._algorithm,
+            failures,
+            relative_progress(self._first_objs, last.objs[rows]),
+            completeness=getattr(self._last, "completeness", None),
+            _by_default=self._by_default,
+        )
+
+    def _search(self, callback: Callable[[Generation], object] | None) -> Stop:
+        """Run the generations. If a checkpoint cannot be replayed, begin anew from all it holds."""
+        evaluator = self._evaluator
+        if not (evaluator and evaluator.checkpoint):
+            return self._generations(callback)
+        try:
+            self._take_earlier(evaluator)
+            return self._generations(callback)
+        except CannotReplayError as cause:
+            waiting = evaluator.checkpoint.end_search(cause)
+        if waiting:
+            self._take_earlier(evaluator)
+            decs = np.zeros((waiting.rows.max() + 1, self._problem.dim))
+            decs[waiting.rows] = waiting.decs
+            evaluator.evaluate_rows(decs, waiting.rows)
+        evaluator.checkpoint.begin_search()
+        self._run = evaluator.checkpoint.new_run()
+        evaluator.serve(self._run, self._algorithm)
+        self._take_earlier(evaluator)
+        return self._generations(callback)
+
+    def _take_earlier(self, evaluator: BatchEvaluator) -> None:
+        """Go on from a checkpoint's earlier evaluations, whose best are the result for now."""
+        spent = evaluator.run_from_earlier(self._algorithm)
+        if spent is None or spent.earlier is None:
+            return
+        spent.max_evaluations = spent.evaluations
+        self._first_objs = spent.earlier.objs[: spent.pop_size]
+        for population in self._algorithm.search(spent):
+            self._last = Population(population.decs, population.objs, population.cons)
+            break
+        self._run = evaluator.run_from_earlier(self._algorithm) or self._run
+
+    def _for_user(self, solutions: Solutions) -> Solutions:
+        return self._evaluator.for_user(solutions) if self._evaluator else solutions
 
     def _generations(self, callback: Callable[[Generation], object] | None) -> Stop:
         run, name, idle, spent = self._run, self._algorithm.name, 0, 0
         for number, yielded in enumerate(self._algorithm.search(run)):
             if not isinstance(yielded, Population | Merged):
                 raise InputError(f"{name}.search must yield what run.evaluate gives.")
-            if not number:
+            if self._first_objs is None:
                 self._first_objs = np.array(yielded.objs)
-                if isinstance(run, StartedRun):
-                    run.end_start(yielded)
+            if not number and isinstance(run, StartedRun):
+                run.end_start(yielded)
             self._last = yielded
-            seen = Generation(number, run.evaluations, run.max_evaluations, yielded, self._problem)
-            stop = callback(seen) if callback else False
+            stop = False
+            if callback:
+                counts = number, run.evaluations, run.max_evaluations
+                stop = bool(callback(Generation(*counts, self._for_user(yielded), self._problem)))
             if run.evaluations >= run.max_evaluations:
                 break
             if stop:
                 return "callback"
-            idle, spent = idle + 1 if run.evaluations == spent else 0, run.evaluations
+            idle = idle + 1 if run.evaluations == spent else 0
+            spent = run.evaluations
             if idle > 1000:
                 raise InputError(f"{name} has stopped calling run.evaluate.")
         return None

@@ -1,11 +1,13 @@
-"""`minimize`: one run of one algorithm on one problem."""
+"""`minimize`: one run of one algorithm on one problem, put together from a user's options."""
 
+import logging
 import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, contextmanager
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
@@ -22,14 +24,16 @@ from ..core.run import Run
 from ..problems.adapters import as_problem
 from ..problems.problem import Problem
 from ..registry import load_algorithm
-from .checkpoint import Checkpoint, identify, revision_to_resume
-from .driver import prepare, search
+from .checkpoint import Checkpoint, as_resumed
+from .driver import Driver, prepare
 from .evaluator import BatchEvaluator, Elsewhere, Scorer
 from .guard import Guard
 from .progress import Advance, progress_bar
-from .result import Generation, Result
+from .result import TRY_SCOUT, Generation, Result, points_to_scout, why_infeasible
 from .start import StartedRun
 from .workers import Spread
+
+_MOST_WORKERS = 60 if sys.platform == "win32" else 1024  # Windows cannot wait for more
 
 
 def minimize(
@@ -53,17 +57,21 @@ def minimize(
     problem
         A `Problem`, or a pymoo problem.
     algorithm
-        An `Algorithm` or its name. The default is MASR-MMEA-safe.
-    pop_size, max_evaluations
-        By default the paper's for SMMOP, 100 and 50,000 for binary problems, and otherwise 400 and
-        250,000. The budget is checked once per generation, so a run may overshoot it; Scout never
-        does.
+        An `Algorithm` or its name. The default is MASR-MMEA-safe. On a problem of your own, try
+        "Scout" first: it finds far more of the equivalent answers.
+    pop_size
+        The number of solutions in the population, and the most that Scout returns. By default the
+        paper's for SMMOP, 100 for binary problems, and otherwise 400.
+    max_evaluations
+        The budget: how many solutions may be evaluated. By default the paper's for SMMOP, 50,000
+        for binary problems, and otherwise 250,000. It is checked once per generation, so a run may
+        overshoot it; Scout never does.
     seed
         From 0 to 2**32 - 1. One seed gives one result.
     start
         Known solutions for the first population, which are evaluated again: an (n, D) array, a
-        `Result`, or the path of a result file or a checkpoint. If one of the last three has more
-        than `pop_size`, the best are taken.
+        DataFrame or a Series with the variables' names, a `Result`, or the path of a result file or
+        a checkpoint. If one of the last three has more than `pop_size`, the best are taken.
     callback
         Called with a `Generation` after the start and after each generation. Return True to stop.
     progress
@@ -89,7 +97,7 @@ def minimize(
     >>> result.evaluations, result.decs.shape
     (5013, (40, 30))
     """
-    problem = as_problem(problem)
+    problem, by_default = as_problem(problem), algorithm is None
     algorithm, run = plan(problem, algorithm, pop_size, max_evaluations, seed, start, checkpoint)
     penalise = penalises(on_failure)
     if callback is not None and not callable(callback):
@@ -97,10 +105,9 @@ def minimize(
     warn_of_bounds(problem, algorithm)
     warn_of_start(algorithm, run)
     with evaluating(problem, algorithm, run, seed, checkpoint, penalise, workers, progress):
-        return search(problem, algorithm, run, callback)
-
-
-_MOST_WORKERS = 60 if sys.platform == "win32" else 1024  # Windows cannot wait for more
+        result = Driver(problem, algorithm, run, by_default).finish(callback)
+    warn_of_result(result)
+    return result
 
 
 def plan(
@@ -114,16 +121,11 @@ def plan(
 ) -> tuple[Algorithm, Run]:
     """Return the algorithm and the run that a user's arguments stand for."""
     algorithm = load_algorithm(algorithm) if isinstance(algorithm, str) else algorithm
-    algorithm = resuming(MASRMMEASafe() if algorithm is None else algorithm, checkpoint)
+    algorithm = MASRMMEASafe() if algorithm is None else algorithm
+    if checkpoint is not None and isinstance(algorithm, Algorithm):
+        algorithm = as_resumed(algorithm, _path(checkpoint))
     run = prepare(problem, algorithm, pop_size, max_evaluations, seed)
     return algorithm, run if start is None else StartedRun(run, problem, algorithm, start)
-
-
-def resuming(algorithm: Algorithm, checkpoint: str | os.PathLike[str] | None) -> Algorithm:
-    """Return the algorithm as it has to run for a checkpoint, which may be of an earlier one."""
-    if checkpoint is None or not isinstance(algorithm, Algorithm):
-        return algorithm
-    return algorithm.at_revision(revision_to_resume(algorithm, _path(checkpoint))) or algorithm
 
 
 def penalises(on_failure: str) -> bool:
@@ -149,30 +151,24 @@ def evaluating(
     A `user` gives the values in place of the problem's functions.
     """
     # Finding the row that raised would pay for the batch twice over.
-    guard = Guard(*problem.callables(), problem.row_by_row, penalise, blame=checkpoint is None)
+    guard = Guard(problem.callables(), penalise, blame=checkpoint is None)
     with ExitStack() as stack:
         spread, saved = user, None
-        if pool := _pool(workers):
+        pool = _pool(workers)
+        if pool:
             spread = stack.enter_context(closing(Spread(guard, pool)))
         if checkpoint is not None:
-            path = _path(checkpoint)
-            revision = revision_to_resume(algorithm, path)
-            identity = identify(problem, algorithm, revision, run, seed)
-            saved = Checkpoint(path, identity, penalise, None if user else guard)
+            path, checker = _path(checkpoint), None if user else guard
+            saved = Checkpoint(path, problem, algorithm, run, seed, penalise, checker)
             stack.callback(saved.close)
-            if revision != algorithm.revision:
-                warnings.warn(
-                    f"{path} is of revision {revision} of {algorithm.name}, so this run goes on "
-                    f"with its settings. A new file gets revision {algorithm.revision}.",
-                    stacklevel=4,
-                )
+            saved.warn_of_revision()
         advance_to: Advance | None = None
         if progress:
             title = printable(f"{algorithm.name} on {problem.name}")
             total = max(run.max_evaluations, algorithm.start_cost(run.space, run.pop_size))
             advance_to = stack.enter_context(progress_bar(title, total))
         if spread or saved or penalise or not problem.is_trusted:
-            run.score = BatchEvaluator(problem, run.pop_size, guard, spread, saved, advance_to)
+            BatchEvaluator(problem, guard, spread, saved, advance_to).serve(run, algorithm)
         elif advance_to:
             run.score = _reporting(run, advance_to)
         yield
@@ -216,6 +212,7 @@ def warn_of_bounds(problem: Problem, algorithm: Algorithm) -> None:
             stacklevel=3,
         )
     never_zero = np.flatnonzero((problem.lower > 0) | (problem.upper < 0))
+    never_zero = np.setdiff1d(never_zero, problem.space.listed)
     if len(never_zero) and not problem.is_trusted:
         warnings.warn(
             f"The bounds of {len(never_zero)} of the variables exclude zero (the first is variable "
@@ -235,3 +232,17 @@ def warn_of_start(algorithm: Algorithm, run: Run) -> None:
             "algorithm.",
             stacklevel=3,
         )
+
+
+def warn_of_result(result: Result) -> None:
+    """Warn if nothing is feasible, and point to Scout if the default algorithm ran."""
+    if result.stopped is None and not result.feasible:
+        warnings.warn(why_infeasible(result), stacklevel=3)
+    if points_to_scout(result):
+        _point_to_scout()
+
+
+@cache
+def _point_to_scout() -> None:
+    """Once in a process, and not as a warning, which a working program may treat as an error."""
+    logging.getLogger("masr_repro").warning(TRY_SCOUT)

@@ -15,7 +15,7 @@ from ..problems.metrics.metric import best_front, best_rows
 from ..problems.metrics.sets import SolutionSet, active
 from ..problems.real_world.networks import CommunityDetection
 from ..registry import METRICS
-from .result import Result, findings_of
+from .result import Result, findings_of, names_in_use, notes_on, shown_answers
 
 _SHOWN = 10  # sets, and points of the front
 _COMMUNITIES = 20
@@ -37,6 +37,9 @@ def report_of(result: Result, seed: int, point: tuple[float, ...] | None) -> dic
         "seconds": result.seconds,
         "stopped": result.stopped,
         "solutions": len(result.objs),
+        "feasible": result.feasible,
+        "completeness": result.completeness,
+        "answers": result.answers,
         **result.metrics,
         **_front_report(result),
     }
@@ -60,14 +63,21 @@ def as_text(report: dict[str, Any], result: Result) -> str:
     lines += [
         f"  {name:<12} {report[name]:.4g}" for name in ("seconds", *METRICS) if name in report
     ]
-    if point := report.get("reference_point"):
-        lines.append(wrapped(f"hv is the plain volume up to {point_text(point)}."))
-    if not report["sets"]:
-        lines.append("No solution is feasible.")
-    elif findings := findings_of(result):
-        lines += ["", str(findings)]
-    else:
-        lines += _set_lines(report["sets"]) + _front_lines(report)
+    if report.get("reference_point"):
+        lines.append(
+            wrapped(f"hv is the plain volume up to {point_text(report['reference_point'])}.")
+        )
+    findings = findings_of(result)
+    if findings and report["sets"]:
+        return "\n".join([*lines, "", str(findings)])
+    if report["sets"]:
+        lines += _set_lines(
+            report["sets"], [names_in_use(result.problem, each) for each in result.sets]
+        )
+        if len(result.answers) < len({tuple(each["names"]) for each in report["sets"]}):
+            lines += ["In short:", *(wrapped(line, "  ", 4) for line in shown_answers(result))]
+        lines += _front_lines(report)
+    lines += map(wrapped, notes_on(result))
     return "\n".join(lines)
 
 
@@ -82,14 +92,16 @@ def _set_report(found: SolutionSet) -> dict[str, Any]:
     }
 
 
-def _set_lines(sets: list[dict[str, Any]]) -> list[str]:
+def _set_lines(sets: list[dict[str, Any]], in_use: list[tuple[str, ...]]) -> list[str]:
     """Sets that use the same variables are told apart by their values."""
-    title, shown = f"Solution sets: {len(sets)}", sets[:_SHOWN]
+    title = f"Solution sets: {len(sets)}"
     lines = [f"{title}; the {_SHOWN} largest" if len(sets) > _SHOWN else title]
-    for each in shown:
-        names = each["names"]
-        if sum(other["names"] == names for other in shown) > 1:
-            names = [f"{name} = {x:.3g}" for name, x in zip(names, each["values"], strict=True)]
+    for each, names in zip(sets[:_SHOWN], in_use, strict=False):
+        if in_use[:_SHOWN].count(names) > 1:
+            described = zip(names, each["names"], each["values"], strict=True)
+            names = tuple(
+                f"{name} = {x:.3g}" if text == name else text for text, name, x in described
+            )
         used = name_list(names, _NAMES_IN_A_SET) or "no variable"
         lines.append(wrapped(used, f"  {each['size']:>4} using "))
     return lines

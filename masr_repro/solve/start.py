@@ -18,6 +18,7 @@ from ..core.variation import Offspring
 from ..files.checkpoints import read_checkpoint
 from ..files.journal import stored_settings
 from ..files.results import SUFFIXES, read_result
+from ..problems.labels import order_of
 from ..problems.metrics.metric import as_points
 from ..problems.metrics.sets import active, equivalent_sets
 from ..problems.problem import Problem
@@ -28,7 +29,8 @@ class StartedRun(Run):
 
     def __init__(self, run: Run, problem: Problem, algorithm: Algorithm, start: object) -> None:
         vars(self).update(vars(run))
-        self.start = self._waiting = _starting_points(problem, start, run.pop_size)
+        known = _starting_points(problem, start, run.pop_size)
+        self.start = self._waiting = problem.listed_values.to_codes(known)
         self._problem, self._name = problem, algorithm.name
         # Some algorithms try each variable alone before they draw a population.
         self._probes = algorithm.start_cost(run.space, run.pop_size) - run.pop_size
@@ -37,7 +39,8 @@ class StartedRun(Run):
     def evaluate(self, decs: Floats) -> Population:
         """Evaluate a batch, with the known solutions in it if they are due."""
         shape = np.shape(decs)
-        if shape[1:] == (self.space.dim,) and len(known := self._take(shape[0])):
+        known = self._take(shape[0] if shape[1:] == (self.space.dim,) else 0)
+        if len(known):
             decs = self.space.repair(np.asarray(decs, np.float64))
             self._displaced |= _keys(decs[: len(known)])
             decs[: len(known)] = known
@@ -48,8 +51,10 @@ class StartedRun(Run):
 
     def evaluate_sparse(self, reals: Floats | Offspring, masks: Words) -> Batch:
         """As `evaluate`. A variable that is off keeps the value that was drawn for it."""
-        if isinstance(reals, np.ndarray) and len(known := self._take(len(reals))):
-            rows, used = slice(len(known)), active(self._problem, known)
+        known = self._take(len(reals) if isinstance(reals, np.ndarray) else 0)
+        if isinstance(reals, np.ndarray) and len(known):
+            rows = slice(len(known))
+            used = active(self._problem, self._problem.listed_values.to_values(known))
             reals, masks = reals.copy(), masks.copy()
             reals[rows], masks[rows] = np.where(used, known, reals[rows]), pack(used)
             evaluated = super().evaluate(reals * unpack(masks, self.space.dim))
@@ -85,11 +90,11 @@ def _starting_points(problem: Problem, start: Any, places: int) -> Floats:
     """Return at most `places` distinct solutions: of more, the best, if their values are known."""
     if isinstance(start, str | PathLike):
         start = _read(Path(start).expanduser(), problem)
-    if hasattr(start, "columns"):  # a DataFrame, which may have further columns
-        names = [problem.variable_name(j) for j in range(problem.dim)]
-        start = start[names] if set(names) <= set(start.columns) else start
-    known = _sound(start) if hasattr(start, "objs") else None
-    decs = _checked(problem, start if known is None else known.decs)
+    is_evaluated = hasattr(start, "objs") and not hasattr(start, "iloc")
+    known = _sound(start, problem) if is_evaluated else None
+    decs = _checked(
+        problem, problem.read_solutions(start, "`start`") if known is None else known.decs
+    )
     distinct = np.sort(np.unique(decs, axis=0, return_index=True)[1])
     decs, known = decs[distinct], None if known is None else known.take(distinct)
     if len(decs) <= places:
@@ -104,12 +109,33 @@ def _starting_points(problem: Problem, start: Any, places: int) -> Floats:
 
 
 def _read(path: Path, problem: Problem) -> Solutions:
-    if path.suffix.lower() in SUFFIXES and not stored_settings(path):
-        return read_result(path, [problem.variable_name(j) for j in range(problem.dim)])
-    return read_checkpoint(path)
+    suffix, is_checkpoint = path.suffix.lower(), bool(stored_settings(path))
+    if suffix in (".xlsx", ".xlsm", ".xls", ".ods") and not is_checkpoint:
+        raise InputError(
+            f"`start` cannot read the workbook {path}. Save its sheet as .csv, with the variables' "
+            "names as headings."
+        )
+    if is_checkpoint or suffix not in SUFFIXES:
+        return read_checkpoint(path)
+    numbered = [f"x{j}" for j in range(problem.dim)]
+    return read_result(path, list(problem.variable_labels or numbered), numbered)
 
 
-def _sound(source: Any) -> Population:
+def _in_order(source: Any, problem: Problem) -> Floats:
+    """Match the variables of a result, its file or a checkpoint by name, if both have names."""
+    if hasattr(source, "problem"):
+        names = source.problem.variable_labels
+    else:
+        names = getattr(source, "names", None) or getattr(source, "settings", {}).get(
+            "variable_names"
+        )
+    decs, wanted = np.asarray(source.decs), problem.variable_labels
+    if not (names and wanted) or list(names) == [f"x{j}" for j in range(len(names))]:
+        return decs
+    return decs[:, order_of(names, wanted, "the variables in `start`")]
+
+
+def _sound(source: Any, problem: Problem) -> Population:
     """Leave out the evaluations that failed, and those whose variables were not kept."""
     cons = getattr(source, "cons", np.empty((len(source.objs), 0)))
     kept = ~np.isnan(source.decs).all(axis=1)
@@ -119,10 +145,13 @@ def _sound(source: Any) -> Population:
             "and start from the result."
         )
     good = np.isfinite(np.hstack([source.objs, cons])).all(axis=1)
-    return Population(source.decs, source.objs, cons).take(np.flatnonzero(kept & good))
+    decs = _in_order(source, problem)
+    return Population(decs, source.objs, cons).take(np.flatnonzero(kept & good))
 
 
 def _checked(problem: Problem, given: Any) -> Floats:
+    if isinstance(given, np.ma.MaskedArray):
+        given = given.astype(np.float64).filled(np.nan)
     one = np.array(given, dtype=object).ndim == 1 if isinstance(given, list | tuple) else None
     decs = as_points("start", [given] if one or getattr(given, "ndim", 0) == 1 else given)
     if decs.shape[1] != problem.dim:
@@ -130,7 +159,9 @@ def _checked(problem: Problem, given: Any) -> Floats:
             f"`start` must have one solution per row, each of {problem.dim} variables, and has "
             f"shape {decs.shape}."
         )
-    if (faults := problem.space.repair(decs) != decs).any():
+    codes = problem.listed_values.to_codes(decs)
+    faults = problem.space.repair(codes) != codes
+    if faults.any():
         row, j = np.argwhere(faults)[0]
         low, high, value = problem.lower[j], problem.upper[j], decs[row, j]
         wanted = "a whole number" if low <= value <= high else f"from {low:g} to {high:g}"

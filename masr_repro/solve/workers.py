@@ -29,10 +29,21 @@ import cloudpickle
 
 from ..algorithms.platemo.folders import SCRATCH_PREFIX
 from ..core.errors import InputError
-from .guard import BatchPart, Guard, Piece
+from .guard import BatchPart, Guard, PartValues
 
 K = TypeVar("K")
 T = TypeVar("T")
+
+#: The variables by which numerical libraries limit their threads.
+THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+)
 
 
 class Workers:
@@ -99,7 +110,7 @@ class Workers:
         """Not loky's reusable pool, which the caller's own use of joblib would share."""
         from joblib.externals.loky import ProcessPoolExecutor
 
-        threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+        threads = dict.fromkeys(THREAD_LIMITS, "1")
         return ProcessPoolExecutor(
             self._count,
             initializer=_start_worker,
@@ -178,11 +189,11 @@ class Spread:
         self._key = uuid.uuid4().hex
         self._load = guard if isinstance(workers, ThreadPoolExecutor) else _packed(guard)
         self._pool = Workers(workers, workers) if isinstance(workers, int) else workers
-        self._running: dict[Future[list[Piece] | None], BatchPart] = {}
+        self._running: dict[Future[list[PartValues] | None], BatchPart] = {}
         #: Into how many parts a batch is best cut. An executor does not tell its size.
         self.parts = _PARTS_A_WORKER * workers if isinstance(workers, int) else None
 
-    def __call__(self, parts: list[BatchPart]) -> Iterator[list[Piece]]:
+    def __call__(self, parts: list[BatchPart]) -> Iterator[list[PartValues]]:
         """Yield the values of each part, in the order in which they end."""
         pool, waiting = self._pool, deque((part, False) for part in parts)
         # Each local worker has its next part waiting, so that it never waits for this process.
@@ -197,11 +208,11 @@ class Spread:
             done = wait(running, timeout=1, return_when=FIRST_COMPLETED).done
             for future in done or [each for each in running if each.cancelled()]:
                 with _reporting_loss():
-                    part, pieces = running.pop(future), future.result()
-                if pieces is None:
+                    part, values = running.pop(future), future.result()
+                if values is None:
                     waiting.appendleft((part, True))
                 else:
-                    yield pieces
+                    yield values
 
     def close(self) -> None:
         """Stop the local processes, or take back the tasks that an executor has not begun."""
@@ -238,7 +249,7 @@ def _reporting_loss() -> Iterator[None]:
         ) from error
 
 
-def _evaluate(key: str, load: Guard | bytes | None, part: BatchPart) -> list[Piece] | None:
+def _evaluate(key: str, load: Guard | bytes | None, part: BatchPart) -> list[PartValues] | None:
     """Evaluate a part in a worker, or return None to ask for the problem, which may be large."""
     if getattr(_held, "key", None) != key:
         if load is None:

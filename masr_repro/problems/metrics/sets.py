@@ -47,8 +47,13 @@ class SolutionSet:
 
 
 def active(problem: Problem, decs: Floats) -> Bools:
-    """Tell which variables are in use: those not at zero, or at their bound nearest to zero."""
-    return np.asarray(decs != np.clip(0, problem.lower, problem.upper))
+    """Tell which variables are in use: those not at zero, or at their bound nearest to zero.
+
+    A variable with listed values is in use unless its value is 0 or None.
+    """
+    unused = np.clip(0, problem.lower, problem.upper)
+    unused[problem.space.listed] = 0
+    return np.asarray(problem.listed_values.to_codes(decs) != unused)
 
 
 def listed_sets(
@@ -90,8 +95,8 @@ def equivalent_sets(
     rows = np.flatnonzero((solutions.cons <= 0).all(axis=1))
     if not len(rows):
         return []
-    decs, spans = solutions.decs[rows], problem.upper - problem.lower
-    values = decs / np.where(spans > 0, spans, 1)
+    decs, spans = solutions.decs[rows], problem.space.upper - problem.space.lower
+    values = problem.listed_values.to_codes(decs) / np.where(spans > 0, spans, 1)
     gain = None if progress is None else progress * np.ptp(solutions.objs, axis=0)
     places, lags = _against_front(values, solutions.objs[rows], gain)
     good = lags <= tolerance
