@@ -14,8 +14,7 @@ import numpy as np
 import masr_repro as mr
 
 from .applications import HELD_OUT, TUNING, Application, Support
-from .peers import PEERS, run_peer, suited
-from .searches import Rows
+from .peers import PEERS, run_peer
 
 RECORD = Path(__file__).with_suffix(".csv")
 HALVES = {"used for tuning": TUNING, "held out": HELD_OUT}

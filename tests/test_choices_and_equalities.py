@@ -160,6 +160,7 @@ def test_pymoo_gets_its_own_types():
     assert best[["covered", "count", "bore", "metal", "f1"]].tolist() == [1, 2, 22, "oak", 1]
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # pymoo 0.6.1 has only this import
 def test_a_pymoo_problem_that_has_lost_its_pool_evaluates_by_itself():
     pytest.importorskip("pymoo", reason="needs the pymoo extra")
     from pymoo.core.problem import StarmapParallelization

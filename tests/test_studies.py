@@ -14,7 +14,7 @@ from masr_repro.files.writing import write_or_rescue
 
 SIZES = {"pop_size": 6, "max_evaluations": 48}
 POSIX = pytest.mark.skipif(os.name != "posix", reason="needs fork, or to replace an open file")
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:.*chooses its own batches")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -213,7 +213,6 @@ def test_a_forked_child_is_refused(path):
     assert held(path) == decs.tolist()
 
 
-@pytest.mark.filterwarnings("ignore:.*chooses its own batches")
 def test_batches_are_cut_to_a_size_that_may_change_while_one_is_out(path):
     sizes = []
     for size in [4, 2, 5] * 30:

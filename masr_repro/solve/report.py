@@ -74,7 +74,7 @@ def as_text(report: dict[str, Any], result: Result) -> str:
         lines += _set_lines(
             report["sets"], [names_in_use(result.problem, each) for each in result.sets]
         )
-        if len(result.answers) < len({tuple(each["names"]) for each in report["sets"]}):
+        if any(" or " in line for line in result.answers):
             lines += ["In short:", *(wrapped(line, "  ", 4) for line in shown_answers(result))]
         lines += _front_lines(report)
     lines += map(wrapped, notes_on(result))

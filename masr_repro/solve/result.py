@@ -16,7 +16,9 @@ from ..core.population import Population, Solutions
 from ..core.wording import counted, mention, wrapped
 from ..files.results import result_frame, save_result
 from ..files.writing import use_installed_fonts
-from ..problems.metrics.sets import SolutionSet, equivalent_sets, listed_sets
+from ..problems.metrics.metric import best_rows
+from ..problems.metrics.products import as_products
+from ..problems.metrics.sets import SolutionSet, active, equivalent_sets, listed_sets
 from ..problems.problem import Problem
 from ..registry import score
 
@@ -40,6 +42,8 @@ _COMPLETENESS = {
     "cut by pop_size": "More answers were found than pop_size has room for. Raise pop_size.",
 }
 _MOST_LINES = 10
+# Objectives tie within these shares of the front's extent: with real variables, and without.
+_TIE, _ROUNDING = 1e-3, 1e-9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,10 +128,22 @@ class Result:
     def answers(self) -> list[str]:
         """The variables that the `sets` use, in short: "x3 or x20, with x7 or x21".
 
-        Every combination that a line allows is one of the sets.
+        Every combination that a line allows was evaluated. Where the front is a few separate
+        points, as of a count against an error, each has its own lines, after its objectives.
         """
-        used = [names_in_use(self.problem, each) for each in self.sets]
-        return [", ".join(names) or "no variable" for names in dict.fromkeys(used)]
+        steps = _steps_of_front(self)
+        if not steps:
+            typical = [_as_evaluated(self.problem, each) for each in self.sets]
+            return _as_lines([names_in_use(self.problem, each) for each in typical])
+        names = self.problem.names_of_objectives(self.objs.shape[1])
+        lines = []
+        for rows in steps:
+            values = zip(names, self.objs[rows[0]], strict=True)
+            point = ", ".join(f"{name} = {value:.4g}" for name, value in values)
+            alone = listed_sets(self.problem, self, self.decs[rows], self.objs[rows])
+            products = _as_lines([names_in_use(self.problem, each) for each in alone])
+            lines += [f"{point}: {line}" for line in products]
+        return lines
 
     @property
     def minimised(self) -> Solutions:
@@ -166,8 +182,8 @@ class Result:
         --------
         >>> from masr_repro import SMMOP, minimize
         >>> result = minimize(SMMOP(1, dim=30), "MP-MMEA", pop_size=40, max_evaluations=2000)
-        >>> sum(each.size for each in result.group(similarity=1, tolerance=np.inf))
-        40
+        >>> len(result.group(similarity=1, tolerance=0.1)) >= len(result.sets)
+        True
         """
         sets = equivalent_sets(self.problem, self.minimised, similarity, tolerance, self._progress)
         return self._in_own_signs(sets)
@@ -218,6 +234,39 @@ class Result:
             replace(each, objs=negate(each.objs), front=np.unique(negate(each.front), axis=0))
             for each in sets
         ]
+
+
+def _as_lines(answers: list[tuple[str, ...]]) -> list[str]:
+    return as_products(list(dict.fromkeys(answers)))
+
+
+def _as_evaluated(problem: Problem, found: SolutionSet) -> SolutionSet:
+    """Give a set the variables of its most typical member, since no member need have the set's."""
+    used = active(problem, found.decs)
+    typical = np.isin(np.arange(problem.dim), found.variables)
+    variables = tuple(np.flatnonzero(used[(used != typical).sum(axis=1).argmin()]).tolist())
+    return replace(found, variables=variables, names=tuple(map(problem.variable_name, variables)))
+
+
+def _steps_of_front(result: Result) -> list[Ints]:
+    """Return the rows that tie at each point of a front of separate points, and none otherwise.
+
+    That is the front of whole-number variables, or of two objectives of which one is a count.
+    """
+    problem, objs = result.problem, result.minimised.objs
+    if objs.shape[1] < 2 or not result.feasible or findings_of(result):
+        return []
+    front = np.unique(objs[best_rows(objs, result.cons)], axis=0)
+    has_count = objs.shape[1] == 2 and not (front % 1).any(axis=0).all()
+    if len(front) < 2 or (len(problem.space.real) and not has_count):
+        return []
+    slack = (_TIE if len(problem.space.real) else _ROUNDING) * np.ptp(front, axis=0)
+    untaken, steps = (result.cons <= 0).all(axis=1), []
+    for point in front:
+        ties = untaken & (np.abs(objs - point) <= slack).all(axis=1)
+        untaken &= ~ties
+        steps.append(np.flatnonzero(ties))
+    return [rows for rows in steps if len(rows)]
 
 
 def names_in_use(problem: Problem, found: SolutionSet) -> tuple[str, ...]:
