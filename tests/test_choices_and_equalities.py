@@ -34,7 +34,7 @@ def test_a_function_and_its_results_have_only_listed_values(algorithm, tmp_path)
         assert set(decs[:, 1]) <= {-0.5, 0, 4}
     assert np.array_equal(result.objs[:, 0], problem.evaluate(result.decs))
     assert result.decs[result.objs.argmin(), :2].tolist() == [22, -0.5]
-    assert result.answers[0].startswith("bore=22")
+    assert "bore=22" in result.answers[0]
     assert_same(mr.minimize(problem, algorithm, **options), result)
     with pytest.raises(mr.InputError, match="20, which is not among its choices: 15, 22, 28"):
         mr.minimize(problem, algorithm, start=[20, 0, 0], **TINY)

@@ -198,7 +198,7 @@ def _spread(points: Floats, count: int | None) -> Floats:
     """Return at most `count` of the points, evenly spaced in their order."""
     if count is None or count >= len(points):
         return points
-    return points[np.linspace(0, len(points) - 1, count).round().astype(int)]
+    return points.take(np.linspace(0, len(points) - 1, count).round().astype(int), axis=0)
 
 
 def __getattr__(name: str) -> Any:

@@ -324,7 +324,8 @@ class Checkpoint:
 
     def _replay_up_to(self, note: BatchRecord) -> Floats | None:
         """Find a batch of which only the digest is stored, by replaying the stored revision."""
-        problem, batches = self._problem, []
+        problem = self._problem
+        batches: list[Floats] = []
         algorithm = self._algorithm.at_revision(self._search.revision)
         told = {(each.batch, each.inputs): each for each in self._records if not each.is_note}
 

@@ -18,7 +18,7 @@ from ..core.variation import Offspring
 from ..files.checkpoints import read_checkpoint
 from ..files.journal import stored_settings
 from ..files.results import SUFFIXES, read_result
-from ..problems.labels import order_of
+from ..problems.labels import order_of, read_values
 from ..problems.metrics.metric import as_points
 from ..problems.metrics.sets import active, equivalent_sets
 from ..problems.problem import Problem
@@ -151,7 +151,7 @@ def _sound(source: Any, problem: Problem) -> Population:
 
 def _checked(problem: Problem, given: Any) -> Floats:
     if isinstance(given, np.ma.MaskedArray):
-        given = given.astype(np.float64).filled(np.nan)
+        given = read_values(given, "`start`").numbers
     one = np.array(given, dtype=object).ndim == 1 if isinstance(given, list | tuple) else None
     decs = as_points("start", [given] if one or getattr(given, "ndim", 0) == 1 else given)
     if decs.shape[1] != problem.dim:
