@@ -61,9 +61,11 @@ def order_of(labels: Sequence[str], wanted: Sequence[str], what: str) -> list[in
         return list(range(len(wanted)))
     places, known = {label: k for k, label in enumerate(labels)}, set(wanted)
     faults = []
-    if unknown := [label for label in places if label not in known]:
+    unknown = [label for label in places if label not in known]
+    missing = [label for label in wanted if label not in places]
+    if unknown:
         faults.append(f"unknown: {_listed(unknown)}")
-    if missing := [label for label in wanted if label not in places]:
+    if missing:
         faults.append(f"missing: {_listed(missing)}")
     if len(places) < len(labels) or len(known) < len(wanted):
         faults.append("one stands twice")

@@ -54,7 +54,8 @@ def draw_result(
     figure = NotebookFigure(figsize=(13, 5), layout="constrained")
     figure.suptitle(printable(title), parse_math=False)
     front, variables = figure.subplots(1, 2, width_ratios=[2, 3])
-    if layers := _layers(problem, solutions, sets[:_MOST_SETS]):
+    layers = _layers(problem, solutions, sets[:_MOST_SETS])
+    if layers:
         _draw_front(front, problem, layers)
         more = f"the first {_MOST_SETS} of {len(sets)} sets" if len(sets) > _MOST_SETS else None
         front.legend(fontsize=8, title=more)

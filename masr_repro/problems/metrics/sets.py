@@ -31,10 +31,23 @@ class SolutionSet:
         Their names: the problem's, such as a graph's node names, or else x0, x1 and so on.
     size
         The number of members.
-    rows, decs, objs
-        The members: their rows in the result, their variables and their objectives.
+    rows
+        The members' rows in the result.
+    decs
+        Their variables.
+    objs
+        Their objectives.
     front
         The distinct objectives of the members that no other member dominates, sorted.
+
+    Examples
+    --------
+    >>> from masr_repro import minimize
+    >>> def miss(x):
+    ...     return abs(x[:, 1] + x[:, 2] - 1) + x[:, 0]
+    >>> problem = Problem.from_function(miss, kinds="binary", dim=3)
+    >>> [found.names for found in minimize(problem, "Scout", max_evaluations=100).sets]
+    [('x1',), ('x2',)]
     """
 
     variables: tuple[int, ...]
