@@ -3,7 +3,7 @@
 from collections import defaultdict
 from statistics import mean
 
-from masr_repro.experiments.store.store import TIMINGS, shipped_folder
+from masr_repro.experiments.store import TIMINGS, shipped_folder
 from masr_repro.paper.published import MAIN, RUNS, printed_cells
 from masr_repro.registry import ALGORITHMS
 

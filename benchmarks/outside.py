@@ -18,11 +18,11 @@ import masr_repro as mr
 from masr_repro.core.arrays import Floats
 from masr_repro.experiments.instances import Instance
 from masr_repro.experiments.runs.jobs import Experiment
+from masr_repro.experiments.store import Store, shipped_folder
 from masr_repro.experiments.store.rows import Row
-from masr_repro.experiments.store.store import Store, shipped_folder
 from masr_repro.paper.campaign import scout as plan
 from masr_repro.problems.adapters import as_problem
-from masr_repro.problems.metrics.metric import best_rows
+from masr_repro.problems.metrics import best_rows
 from masr_repro.problems.suites.lattices import simplex_points
 from masr_repro.registry import ALGORITHMS, load_algorithm, suites
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from masr_repro.experiments.instances import Instance
 from masr_repro.experiments.runs.jobs import Experiment
+from masr_repro.experiments.store import Store
 from masr_repro.experiments.store.rows import Row
-from masr_repro.experiments.store.store import Store
 
 from .searches import Rows
 

@@ -7,7 +7,7 @@ import numpy as np
 
 import masr_repro as mr
 from masr_repro.core.arrays import Floats
-from masr_repro.problems.metrics.metric import best_front
+from masr_repro.problems.metrics import best_front
 
 from .searches import Rows
 

@@ -26,14 +26,16 @@ if TYPE_CHECKING:
     from .core.run import Run as Run
     from .experiments.compare import compare as compare
     from .experiments.imports.platemo import read_platemo as read_platemo
-    from .experiments.stored_runs import load_runs as load_runs
+    from .experiments.results import load_runs as load_runs
     from .files.checkpoints import read_checkpoint as read_checkpoint
     from .paper.audit.auditing import audit_paper as audit_paper
     from .paper.table import table as table
     from .problems.adapters import to_pymoo as to_pymoo
     from .problems.feature_selection.problem import FeatureSelection as FeatureSelection
     from .problems.metrics.distances import igd as igd
+    from .problems.metrics.distances import igd_plus as igd_plus
     from .problems.metrics.distances import igdx as igdx
+    from .problems.metrics.distances import psp as psp
     from .problems.metrics.hypervolume import hv as hv
     from .problems.metrics.sets import SolutionSet as SolutionSet
     from .problems.problem import Problem as Problem
@@ -91,10 +93,12 @@ _HOMES = {
     "compare": "experiments.compare",
     "hv": "problems.metrics.hypervolume",
     "igd": "problems.metrics.distances",
+    "igd_plus": "problems.metrics.distances",
     "igdx": "problems.metrics.distances",
-    "load_runs": "experiments.stored_runs",
+    "load_runs": "experiments.results",
     "minimize": "solve.minimize",
     "paper_problem": "problems.real_world.instances",
+    "psp": "problems.metrics.distances",
     "read_checkpoint": "files.checkpoints",
     "read_platemo": "experiments.imports.platemo",
     "table": "paper.table",

@@ -4,6 +4,7 @@ Each is imported when it is first asked for, so that the command line starts at 
 """
 
 import re
+import sys
 from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,7 @@ from .core.errors import InputError, fold, match_name
 if TYPE_CHECKING:
     from .core.algorithm import Algorithm
     from .core.population import Solutions
-    from .problems.metrics.metric import Metric
+    from .problems.metrics import Metric
     from .problems.problem import Problem
     from .problems.suites import Suite
 
@@ -34,6 +35,8 @@ ALGORITHMS = {
     "MMEA-ARM": "algorithms.baselines.mmea_arm:MMEAARM",
     "Scout": "algorithms.scout.algorithm:Scout",
 }
+#: What loads the algorithms of other libraries, which are named as `pymoo:NSGA2`.
+LIBRARIES = {"platemo": "algorithms.platemo.algorithm:load", "pymoo": "algorithms.pymoo:load"}
 SUITES = (
     "problems.suites.smmop:Smmops",
     "problems.real_world.instances:RealWorld",
@@ -42,12 +45,20 @@ SUITES = (
     "problems.suites.mmf:Mmfs",
     "problems.suites.omni_test:OmniTests",
 )
+#: Every run is scored by these, if they apply.
 METRICS = {
     "igdx": "problems.metrics.distances:IGDX",
     "igdx_true": "problems.metrics.distances:IGDX_TRUE",
     "igd": "problems.metrics.distances:IGD",
     "hv": "problems.metrics.hypervolume:HV",
     "sets_found": "problems.metrics.distances:SETS_FOUND",
+}
+#: These are measured when a table asks for them, from what the store keeps of a run's end.
+FURTHER_METRICS = {
+    "psp": "problems.metrics.distances:PSP",
+    "rpsp": "problems.metrics.distances:RPSP",
+    "igd_plus": "problems.metrics.distances:IGD_PLUS",
+    "time": "problems.metrics:TIME",
 }
 
 #: Columns of the paper that we have no algorithm for, and why.
@@ -59,10 +70,26 @@ def is_file_reference(text: str) -> bool:
     return bool(re.search(r"\.py(:|$)", text, re.IGNORECASE))
 
 
+def library_of(name: str) -> str | None:
+    """Return the library that an algorithm's name starts with, if any."""
+    library, colon, _ = name.lower().partition(":")
+    return library if colon and library in LIBRARIES else None
+
+
+def as_algorithm(given: object) -> Any:
+    """Make an `Algorithm` of one of pymoo's. Anything else is returned as it is."""
+    pymoo = sys.modules.get("pymoo.core.algorithm")
+    kind = given if isinstance(given, type) else given.__class__
+    if pymoo and issubclass(kind, pymoo.Algorithm):
+        return _load("algorithms.pymoo:wrap")(given)
+    return given
+
+
 def load_algorithm(name: str) -> "Algorithm":
-    """Return an algorithm with its default settings: by name, `file.py:name` or `platemo:NAME`."""
-    if name.lower().startswith("platemo:"):
-        outside: Algorithm = _load("algorithms.platemo.algorithm:load")(name)
+    """Return an algorithm with its defaults: by name, as `file.py:name` or as `LIBRARY:NAME`."""
+    library = library_of(name)
+    if library:
+        outside: Algorithm = _load(LIBRARIES[library])(name)
         return outside
     if is_file_reference(name):
         return _user_algorithm(name)
@@ -95,7 +122,7 @@ def problem_name(name: str) -> str:
 
 def metric(name: str) -> "Metric":
     """Return a metric by its name."""
-    found: Metric = _load(METRICS[name])
+    found: Metric = _load((METRICS | FURTHER_METRICS)[name])
     return found
 
 
@@ -115,7 +142,7 @@ def _user_algorithm(reference: str) -> "Algorithm":
     from .core.algorithm import Algorithm
     from .files.user_code import MODULE_PREFIX, user_object
 
-    algorithm = user_object(reference)
+    algorithm = as_algorithm(user_object(reference))
     if not isinstance(algorithm, Algorithm):
         raise InputError(f"{reference} is not an algorithm. Subclass masr_repro.Algorithm.")
     own = type(algorithm).__module__.startswith(MODULE_PREFIX)

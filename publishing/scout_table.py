@@ -5,7 +5,7 @@ from statistics import median
 
 from masr_repro.experiments.instances import Instance
 from masr_repro.experiments.runs.jobs import Experiment
-from masr_repro.experiments.store.store import Store
+from masr_repro.experiments.store import Store
 from masr_repro.experiments.tables import statistics
 from masr_repro.experiments.tables.document import Block, Table, figure, markdown_page, span
 from masr_repro.experiments.tables.samples import values_of

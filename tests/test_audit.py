@@ -10,7 +10,7 @@ import pytest
 
 from masr_repro import audit_paper
 from masr_repro.experiments.runs.jobs import paper_experiment
-from masr_repro.experiments.store.store import Store, shipped_folder
+from masr_repro.experiments.store import Store, shipped_folder
 from masr_repro.paper.audit.causes import UNDECIDED, UNEXPLAINED
 from masr_repro.paper.audit.cells import regressions
 from masr_repro.paper.audit.claims import CLAIMS

@@ -7,7 +7,7 @@ import pytest
 from browser import launch
 
 from masr_repro.core.layout import Table
-from masr_repro.experiments.store.store import Store, shipped_folder
+from masr_repro.experiments.store import Store, shipped_folder
 from masr_repro.experiments.tables.document import Basis, Finding
 from masr_repro.paper import published
 from masr_repro.paper.audit.cells import as_csv

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from masr_repro.experiments.instances import Instance, Printed
-from masr_repro.experiments.store.store import Store, shipped_folder
+from masr_repro.experiments.store import Store, shipped_folder
 from masr_repro.experiments.tables import statistics
 from masr_repro.paper.audit import causes as rules
 from masr_repro.paper.audit.causes import UNEXPLAINED, causes

@@ -11,14 +11,14 @@ from types import SimpleNamespace
 
 import pytest
 
+from masr_repro.experiments import store as store_module
 from masr_repro.experiments.instances import Instance
 from masr_repro.experiments.runs import runner
 from masr_repro.experiments.runs.jobs import Experiment, Job, paper_experiment
 from masr_repro.experiments.runs.ledgers import FreshLedger, StoreLedger
 from masr_repro.experiments.runs.runner import Resources, execute, longest_first, recompute
-from masr_repro.experiments.store import store as store_module
+from masr_repro.experiments.store import Store, StoreWriteError
 from masr_repro.experiments.store.rows import Row
-from masr_repro.experiments.store.store import Store, StoreWriteError
 from masr_repro.paper.campaign import plan
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="these tests send POSIX signals")

@@ -16,8 +16,8 @@ from masr_repro import registry
 from masr_repro.experiments.instances import Instance
 from masr_repro.experiments.runs import runner
 from masr_repro.experiments.runs.jobs import Experiment
+from masr_repro.experiments.store import Store
 from masr_repro.experiments.store.rows import Row, Setup, digest, outside_metric
-from masr_repro.experiments.store.store import Store
 from masr_repro.files.user_code import user_object
 from masr_repro.problems.suites import Suite
 

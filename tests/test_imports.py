@@ -11,7 +11,7 @@ from openpyxl import Workbook
 from scipy.io import savemat
 
 import masr_repro as mr
-from masr_repro.experiments.store.store import Store
+from masr_repro.experiments.store import Store
 
 INPUTS = Path(__file__).parent / "inputs"
 SAMPLE = Path(__file__).parents[2] / "shared" / "samples" / "NSGAII_ZDT1_M2_D30_1.mat"

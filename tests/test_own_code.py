@@ -14,12 +14,12 @@ import pytest
 import masr_repro as mr
 from masr_repro import registry
 from masr_repro.experiments.instances import Instance
+from masr_repro.experiments.own_problems import own_instance
 from masr_repro.experiments.runs import runner
+from masr_repro.experiments.runs.fingerprints import needs
 from masr_repro.experiments.runs.jobs import Experiment, Job, work
-from masr_repro.experiments.runs.own_problems import own_instance
-from masr_repro.experiments.runs.sources import needs
+from masr_repro.experiments.store import Store
 from masr_repro.experiments.store.rows import Row
-from masr_repro.experiments.store.store import Store
 from masr_repro.problems.adapters import as_problem
 
 RELEASED = Path(__file__).parent / "stores" / "8dc666f"
@@ -256,3 +256,99 @@ def test_a_worker_with_other_code_is_refused(tmp_path, monkeypatch):
         with pytest.raises(mr.InputError, match=f"another version of {cause}"):
             runner.complete([each], Store(tmp_path), runner.Resources())
     assert not list(Store(tmp_path))
+
+
+PLANT = """
+import threading
+import numpy as np
+import masr_repro as mr
+
+PRICE, UNUSED, LOCK, NOTHING = 1, np.random.rand(), threading.Lock(), object()
+SCALE = 1
+
+def costs(x, given=NOTHING):
+    with LOCK:
+        return x * PRICE * SCALE * (given is NOTHING)
+
+class Fixed(mr.Algorithm):
+    level = 1
+
+    def search(self, run):
+        yield run.evaluate(np.full((2, 2), self.level))
+"""
+
+
+def total(algorithm, problem):
+    sizes = {"runs": 1, "pop_size": 2, "max_evaluations": 2, "workers": 1}
+    table = mr.compare(algorithm, problem, metric=(lambda r: r.objs[0, 0], "min"), **sizes)
+    return table.to_pandas()["mean"].item(), len(table.tally.computed)
+
+
+@pytest.fixture
+def plant(tmp_path):
+    write("plant.py", PLANT)
+    sys.path.append(str(tmp_path))
+    return importlib.import_module("plant")
+
+
+@pytest.mark.parametrize("name", ["source", "target", "problem_source"])
+def test_a_setting_may_have_any_name(name, plant):
+    text = NOTEBOOK.replace("step:", f"{name}:")
+    kind = in_notebook(text)["Mine"]
+    instance = own_instance(mr.Problem.from_function(plant.costs, lower=0, upper=9, dim=2))
+    first, second = (Experiment(kind(**{name: value}), instance).setup for value in (0.1, 0.2))
+    assert not {*first.identities()} & {*second.identities()}
+
+
+def test_what_is_set_after_an_import_counts_and_reaches_the_worker(plant, monkeypatch):
+    def in_a_new_process(*arguments):
+        del sys.modules["plant"]
+        try:
+            return work(*arguments)
+        finally:
+            sys.modules["plant"] = plant
+
+    monkeypatch.setattr(runner, "work", in_a_new_process)
+    problem = mr.Problem.from_function(plant.costs, lower=0, upper=9, dim=2)
+    assert total(plant.Fixed, problem) == (1, 1)
+    plant.SCALE = 5
+    assert total(plant.Fixed, problem) == (5, 1)
+    plant.Fixed.level = 2
+    assert total(plant.Fixed, problem) == (10, 1)
+    plant.SCALE, plant.Fixed.level, plant.UNUSED = 1, 1, 7
+    assert total(plant.Fixed, problem) == (1, 0)
+
+
+@pytest.mark.parametrize("kind", ["function", "file", "algorithm"])
+def test_a_data_file_that_changes_gives_new_runs(plant, kind):
+    """The data does not show in the problem's values at the point where it is tried out."""
+    text = """
+import numpy as np, masr_repro as mr
+loaded = np.loadtxt("data.txt")
+at_import = mr.Problem.from_function(lambda x: (x == 1) * loaded, lower=0, upper=9, dim=2)
+
+def each_time(x):
+    np.savetxt("log.txt", x)
+    return (x == 1) * np.loadtxt("data" + ".txt")
+
+class Reader(mr.Algorithm):
+    def search(self, run):
+        yield run.evaluate(np.full((2, 2), np.loadtxt("data.txt")))
+"""
+    write("reader.py", text)
+    write("data.txt", "2")
+    names = in_notebook(text)
+    function = names["each_time"] if kind == "function" else plant.costs
+    problem = mr.Problem.from_function(function, lower=0, upper=9, dim=2)
+    algorithm = names["Reader"] if kind == "algorithm" else plant.Fixed
+    for value, computed in ((2, 1), (2, 0), (3, 1), (2, 0)):
+        write("data.txt", str(value))
+        found = total(algorithm, "reader.py:at_import" if kind == "file" else problem)
+        assert found == (value, computed)
+
+
+def test_an_error_in_a_users_algorithm_names_its_file_and_line(cli):
+    write("mine.py", MINE.format("", "yield run.evaluate([1, 2, 3])"))
+    status, _, err = cli("compare mine.py:Mine --problems MMF1 --runs 1")
+    assert status == 1
+    assert "(mine.py, line 6, in search)" in err

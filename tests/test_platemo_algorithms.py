@@ -16,7 +16,7 @@ import pytest
 
 import masr_repro as mr
 from masr_repro.algorithms.platemo import interpreter
-from masr_repro.experiments.store.store import Store
+from masr_repro.experiments.store import Store
 from masr_repro.registry import load_algorithm
 from masr_repro.solve.workers import Workers
 

@@ -12,7 +12,7 @@ from scipy.io import loadmat
 
 import masr_repro as mr
 from masr_repro import registry
-from masr_repro.experiments.store.store import Store
+from masr_repro.experiments.store import Store
 
 RELEASED = Path(__file__).parent / "stores" / "8dc666f"
 RECORD = runpy.run_path(str(RELEASED / "record.py"))

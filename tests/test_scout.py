@@ -6,8 +6,8 @@ import pytest
 import masr_repro as mr
 from masr_repro.experiments.instances import Instance
 from masr_repro.experiments.runs.jobs import Experiment
+from masr_repro.experiments.store import Store
 from masr_repro.experiments.store.rows import Row
-from masr_repro.experiments.store.store import Store
 from masr_repro.paper.campaign import scout as plan
 from masr_repro.problems.suites.planted import FAMILIES
 from publishing.scout_table import scout_page

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import masr_repro as mr
-from masr_repro.problems.metrics.metric import best_front
+from masr_repro.problems.metrics import best_front
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:The bounds of")
 

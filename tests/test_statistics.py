@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from masr_repro.experiments.tables import statistics
-from masr_repro.experiments.tables.comparison_plots import alike_groups, band
+from masr_repro.experiments.tables.plots import alike_groups, band
 
 # The ranks of four classifiers on 14 data sets in Table 6 of Demšar, JMLR 7, 1 (2006).
 DEMSAR = np.array(

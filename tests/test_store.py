@@ -14,14 +14,13 @@ from hypothesis import strategies as st
 
 import masr_repro as mr
 from masr_repro import registry
+from masr_repro.experiments import store as store_module
 from masr_repro.experiments.instances import STATED, Instance
+from masr_repro.experiments.own_problems import own_instance
 from masr_repro.experiments.runs.jobs import Experiment, Job
 from masr_repro.experiments.runs.ledgers import is_stored
-from masr_repro.experiments.runs.own_problems import own_instance
-from masr_repro.experiments.store import store as store_module
-from masr_repro.experiments.store.rows import COLUMNS, Row, outside_metric
-from masr_repro.experiments.store.store import Store, shipped_folder
-from masr_repro.experiments.store.traces import Trace
+from masr_repro.experiments.store import Store, shipped_folder
+from masr_repro.experiments.store.rows import COLUMNS, Row, Trace, outside_metric
 
 STORES = Path(__file__).parent / "stores"
 INSTANCE = Instance.of("SMMOP1")

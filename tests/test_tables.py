@@ -12,8 +12,8 @@ import pytest
 
 import masr_repro as mr
 from masr_repro.experiments.runs.runner import Tally
+from masr_repro.experiments.store import Store, shipped_folder
 from masr_repro.experiments.store.rows import Row
-from masr_repro.experiments.store.store import Store, shipped_folder
 from masr_repro.paper import spot_check
 from masr_repro.registry import ALGORITHMS
 

@@ -7,7 +7,7 @@ from . import options as o
 
 if TYPE_CHECKING:
     from ..experiments.runs.jobs import Job
-    from ..experiments.store.store import Store
+    from ..experiments.store import Store
 
 
 def campaign(

@@ -14,6 +14,10 @@ from . import options as o
 from . import problems as p
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from matplotlib.figure import Figure
+
     from ..experiments.compare import Compared
     from ..experiments.instances import Instance
 
@@ -24,7 +28,7 @@ def compare(
         list[str] | None,
         Argument(
             metavar="ALGORITHM...",
-            help="Ours, stored ones, NAME@REVISION, file.py:name or platemo:NAME.",
+            help="Ours, stored ones, NAME@REVISION, file.py:name, platemo:NAME or pymoo:NAME.",
         ),
     ] = None,
     algorithms: Annotated[str | None, Option(metavar="A,B", help="The same, as a list.")] = None,
@@ -48,7 +52,8 @@ def compare(
         str | None,
         Option(
             metavar="NAME",
-            help=f"{', '.join(registry.METRICS)}, or an imported one, as NAME or NAME:min.",
+            help=f"{', '.join(registry.METRICS | registry.FURTHER_METRICS)}; an imported one, as "
+            "NAME or NAME:min; or your function, as file.py:name:min or :max.",
         ),
     ] = None,
     reference_point: o.ReferencePoint = None,
@@ -66,6 +71,9 @@ def compare(
     convergence: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the metric over the evaluations.")
     ] = None,
+    sweep: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the metric over the values of --set.")
+    ] = None,
     *,
     own: p.DataOptions,
     store: o.StoreFolder = o.DEFAULT_STORE,
@@ -81,7 +89,7 @@ def compare(
     from ..files.writing import PICTURES, require_writable_file, require_writable_folder
 
     require_writable_folder(out)
-    for path in filter(None, (ranks, convergence)):
+    for path in filter(None, (ranks, convergence, sweep)):
         require_writable_file(path, PICTURES)
     front = None
     if reference_front:
@@ -111,7 +119,12 @@ def compare(
         )
     if runs:
         o.tell(f"Computed {counted(len(compared.tally.computed), 'run')}, kept in {store}.")
-    _report(compared, out, ranks, convergence)
+    pictures = [
+        (convergence, compared.plot_convergence),
+        (sweep, compared.plot_sweep),
+        (ranks, compared.plot_ranks),
+    ]
+    _report(compared, out, {path: draw for path, draw in pictures if path})
     o.exit_if_failed(compared.tally)
 
 
@@ -126,7 +139,7 @@ def _with_data(
     problems: str | None, own: p.DataOptions, store: Path, has_front: bool
 ) -> "str | list[str | Instance] | None":
     """Put the problems that are read from --data in the place of CN, CD, IS and FS."""
-    from ..experiments.chosen_problems import from_file
+    from ..experiments.own_problems import from_file
     from ..files.user_code import version_of
 
     names, options = arguments.listed(problems, str) or [], own.given()
@@ -134,7 +147,8 @@ def _with_data(
     if wanted and not own.data:
         wanted -= {setup.problem for setup in o.open_store(store).setups()}
     if not wanted:
-        if unused := [name for name in options if not (name == "encoding" and has_front)]:
+        unused = [name for name in options if not (name == "encoding" and has_front)]
+        if unused:
             flag = unused[0].replace("_", "-")
             raise InputError(f"--{flag} goes with --problems CN, CD, IS or FS.")
         return problems
@@ -143,21 +157,23 @@ def _with_data(
         problem = p.make_problem(name, own)
         code = {option: version_of(text) for option, text in own.code().items()}
         how = [registry.problem_key(name), options | {"data": None} | code]
-        return from_file(problem, Path(own.data or ""), how)
+        labels_apart = own.label and problem.read and problem.read.label is None
+        return from_file(
+            problem, Path(own.data or ""), how, [Path(own.label or "")] if labels_apart else []
+        )
 
     return [read(name) if name in wanted else name for name in names]
 
 
-def _report(compared: "Compared", out: Path, ranks: Path | None, convergence: Path | None) -> None:
+def _report(compared: "Compared", out: Path, pictures: "dict[Path, Callable[[], Figure]]") -> None:
     """Write the files, and then show the table, even if a picture is refused."""
     from ..core.layout import say
     from ..files.writing import write_figure
 
     paths = compared.save(out)
     try:
-        for path, draw in ((convergence, compared.plot_convergence), (ranks, compared.plot_ranks)):
-            if path:
-                paths.append(write_figure(path, draw()))
+        for path, draw in pictures.items():
+            paths.append(write_figure(path, draw()))
     finally:
         compared.show()
         say(f"Wrote {', '.join(map(str, paths))}.")

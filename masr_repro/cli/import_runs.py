@@ -38,10 +38,10 @@ def import_runs(
     store: o.StoreFolder = o.DEFAULT_STORE,
 ) -> None:
     """Bring outside runs into a store, marked with their origin. If one is refused, all are."""
-    from ..experiments.imports.importing import new_rows, read_runs
+    from ..experiments.imports import new_rows, read_runs
     from ..experiments.imports.outside import Hints, Notes
+    from ..experiments.store import Store
     from ..experiments.store.rows import metric_of
-    from ..experiments.store.store import Store
     from ..files.writing import require_writable_folder
 
     references = arguments.reference_point(reference_point), reference_front

@@ -25,7 +25,7 @@ def list_names(
     if name:
         _explain(registry.load_algorithm(name))
         return
-    width = max(map(len, [*registry.ALGORITHMS, *registry.METRICS])) + 2
+    width = max(map(len, [*registry.ALGORITHMS, "file.py:name:min"])) + 2
 
     def item(name: str, text: str, style: str = "") -> None:
         say(text, 2, style, lead=name.ljust(width))
@@ -41,6 +41,7 @@ def list_names(
     for missing, reason in registry.NOT_REPRODUCED.items():
         item(missing, f"Not implemented: {reason}.")
     item("platemo:NAME", "Any algorithm of PlatEMO's, under MATLAB or Octave, from PLATEMO_HOME.")
+    item("pymoo:NAME", "Any algorithm of pymoo's, such as pymoo:NSGA2.")
     say("Problems", style="bold")
     for suite in dict.fromkeys(registry.suites().values()):
         say(" ".join(suite.names), 2)
@@ -48,9 +49,10 @@ def list_names(
     item("CN, CD, IS, FS", "Those, and feature selection, on your own data, with --data FILE.")
     item("file.py:name", "Your own Problem, or a pymoo problem.")
     say("Metrics", style="bold")
-    for key in registry.METRICS:
+    for key in registry.METRICS | registry.FURTHER_METRICS:
         metric = registry.metric(key)
         item(key, f"{metric.title}; {'more' if metric.more_is_better else 'less'} is better.")
+    item("file.py:name:min", "Your function of a Result, in `compare`; or :max.")
     print()
     say("`masr-repro list ALGORITHM` explains an algorithm's settings.")
 

@@ -123,10 +123,10 @@ def _require_writable(out: Path | None, plot: Path | None, keep: dict[str, Path 
 
 def _require_fit(point: tuple[float, ...], generation: "Generation") -> None:
     """Check the reference point as soon as the number of objectives is known."""
-    from ..experiments.store.fronts import require_fit
+    from ..problems.metrics.hypervolume import require_hv
 
     if not generation.number:
-        require_fit(point, generation.objs.shape[1])
+        require_hv(point, generation.objs.shape[1], len(generation.objs))
 
 
 @contextlib.contextmanager

@@ -14,7 +14,7 @@ from ..core.wording import counted
 
 if TYPE_CHECKING:
     from .runs.runner import Resources, Tally
-    from .store.store import Store
+    from .store import Store
 
 Item = TypeVar("Item")
 Arguments = ParamSpec("Arguments")
@@ -25,9 +25,9 @@ DEFAULT_STORE = Path("results", "runs")
 MOST_RUNS = 10_000
 _FLAG = re.compile(
     r"(?<!\S)--(runs|metric|reference-point|reference-front|problems|store|fresh|with|evals|pop|"
-    r"scheduler|data-dir)\b"
+    r"scheduler|data-dir|set)\b"
 )
-_KEYWORDS = {"evals": "max_evaluations", "pop": "pop_size", "with": "with_"}
+_KEYWORDS = {"evals": "max_evaluations", "pop": "pop_size", "with": "with_", "set": "settings"}
 
 
 def several(given: Any) -> list[Any]:
@@ -43,7 +43,8 @@ def listed(given: Any, read: Callable[[Any], Item]) -> list[Item] | None:
     if given is None:
         return None
     parts = (split_list(each) if isinstance(each, str) else [each] for each in several(given))
-    if not (items := [read(item) for part in parts for item in part]):
+    items = [read(item) for part in parts for item in part]
+    if not items:
         raise InputError("A filter is empty. Name at least one item, or leave the option out.")
     return list(dict.fromkeys(items))
 
@@ -64,7 +65,8 @@ def count(name: str, given: object, most: int = 2**53) -> int | None:
 
 def name_of(given: object) -> str:
     """Return a name, or that of an algorithm or a problem."""
-    if not isinstance(name := getattr(given, "name", given), str):
+    name = getattr(given, "name", given)
+    if not isinstance(name, str):
         raise InputError(f"{given!r:.60} is not a name, an algorithm or a problem.")
     return name
 
@@ -85,7 +87,7 @@ def reference_point(given: str | Iterable[float] | None) -> tuple[float, ...] | 
 
 def open_store(folder: Folder, part: str = "") -> "Store":
     """Open the user's store, or a part of it, over the shipped runs."""
-    from .store.store import Store, shipped_folder
+    from .store import Store, shipped_folder
 
     return Store(Path(folder).expanduser() / part, beneath=[shipped_folder() / part])
 

@@ -11,18 +11,18 @@ from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, match_name
 from ..files.fronts import read_front
-from ..problems.metrics.metric import as_points
+from ..problems.metrics import as_points
 from . import arguments as a
-from .chosen_problems import choose_problems
+from .own_problems import choose_problems, row_headings
 from .results import Results
 from .runs.runner import Tally, adopt_released, complete, longest_first
-from .tables.columns import Wish, Wishes, choose_columns
+from .store.rows import metric_of
+from .tables import ResultTable, Style
+from .tables.columns import Column, Wish, Wishes, choose_columns, column_headings
 from .tables.comparison import Comparison, Filters
-from .tables.comparison_table import Scored, comparison_table, scored
-from .tables.remarks import misses_the_optimum
+from .tables.remarks import add_comparison_remarks, misses_the_optimum
 from .tables.render import show, show_overall, text_table
-from .tables.scoring import Crashes, Front, Scoring
-from .tables.tables import ResultTable, Style
+from .tables.scoring import Crashes, Front, MetricWish, ScoredRow, Scoring
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,22 +34,35 @@ class RunsFailed(ChildProcessError):
 
 @dataclass(repr=False, eq=False)
 class Compared(Results):
-    """A comparison's table, and its pictures."""
+    """A comparison's table, and its pictures. Each is a Matplotlib figure, with `savefig`."""
 
     _table: ResultTable
-    _rows: Scored
+    _rows: list[ScoredRow]
+    _columns: list[Column]
 
     def plot_ranks(self) -> "Figure":
         """Draw the mean ranks, with Nemenyi's critical difference."""
-        from .tables.comparison_plots import plot_ranks
+        from .tables.plots import plot_ranks
 
         return plot_ranks(self._table)
 
     def plot_convergence(self) -> "Figure":
         """Draw the metric over the evaluations. It needs `compare(..., convergence=True)`."""
-        from .tables.comparison_plots import plot_convergence
+        from .tables.plots import plot_convergence
 
         return plot_convergence(self._table, self._rows)
+
+    def plot_sweep(self, setting: str | None = None) -> "Figure":
+        """Draw the metric over the values of a setting. Other columns are level lines.
+
+        Parameters
+        ----------
+        setting
+            Its name. By default the one in which an algorithm's columns take the most values.
+        """
+        from .tables.plots import plot_sweep
+
+        return plot_sweep(self._table, self._rows, self._columns, setting)
 
     def show(self) -> None:
         """Print how each column did, and then the table."""
@@ -70,7 +83,7 @@ def compare(
     sets: a.Sizes = None,
     pop_size: int | None = None,
     max_evaluations: int | None = None,
-    metric: str | None = None,
+    metric: MetricWish | None = None,
     reference_point: str | Iterable[float] | None = None,
     reference_front: a.Folder | ArrayLike | Front | None = None,
     statistic: str = "mean",
@@ -87,8 +100,8 @@ def compare(
     Parameters
     ----------
     algorithms
-        Names, `Algorithm` objects or classes; or a dict of those by their headings. By default,
-        all that are in the store.
+        Names such as "MP-MMEA" or "pymoo:NSGA2", or objects or classes of `Algorithm` or of
+        pymoo's; or a dict of those by their headings. By default, all that are in the store.
     problems
         Names, or problems as `minimize` takes them. By default those on which your own algorithms
         have runs, or with `runs` SMMOP1-8.
@@ -99,30 +112,44 @@ def compare(
         The column that the others are tested against. The last by default.
     settings
         Values by setting, as in `{"acc": [0.2, 0.4]}`. Each combination makes a column.
-    dims, sets
-        The numbers of variables and of Pareto sets of the named problems.
-    pop_size, max_evaluations
-        In place of each problem's usual ones.
+    dims
+        The numbers of variables of the named problems.
+    sets
+        Their numbers of Pareto sets.
+    pop_size
+        The population size, in place of each problem's usual one.
+    max_evaluations
+        The budget of a run, in place of each problem's usual one.
     metric
-        One of ours, or an imported one. By default the first that the most cells have.
-    reference_point, reference_front
-        Score by the plain hypervolume up to a point, or by IGD to a file or an array of points.
-    statistic, holm, effect_size
-        "mean" or "median"; Holm's correction of the signs; p and Vargha and Delaney's A.
+        The name of one of ours, such as "igdx", "hv", "psp", "igd_plus" or "time", or of an
+        imported one. Your own is a function of a `Result` with its direction, as in
+        `(spread, "max")`. By default the first that the most cells have.
+    reference_point
+        Score by the plain hypervolume up to this point.
+    reference_front
+        Score by IGD, or with "igd_plus" by IGD+, to the points of this file or array.
+    statistic
+        "mean" with the standard deviation, or "median" with the interquartile range.
+    holm
+        Correct the signs for the number of the table's tests, by Holm's method.
+    effect_size
+        Show each test's p, and Vargha and Delaney's A.
     convergence
         Keep the metric along each run, for `plot_convergence`.
     store
         The folder of your runs. The shipped runs are read too.
-    workers, scheduler
-        The number of processes, by default one per core; or the address of a Dask scheduler.
+    workers
+        The number of processes. By default one for each core.
+    scheduler
+        The address of a Dask scheduler, to compute on its workers instead.
     data_dir
         Where the paper's data sets are.
 
     Returns
     -------
     Compared
-        A table that shows itself in a notebook, with `to_pandas`, `to_latex`, `save`, `plot_ranks`
-        and `plot_convergence`.
+        A table that shows itself in a notebook, with `to_pandas`, `to_latex`, `save`,
+        `plot_ranks`, `plot_convergence` and `plot_sweep`.
 
     Examples
     --------
@@ -130,17 +157,29 @@ def compare(
     >>> table.to_pandas()[["algorithm", "runs"]].values.tolist()
     [['SparseEA', 30], ['MP-MMEA', 30]]
     """
-    runs, resources = a.count("runs", runs, a.MOST_RUNS), a.resources(workers, scheduler, data_dir)
+    runs = a.count("runs", runs, a.MOST_RUNS)
+    resources = a.resources(workers, scheduler, data_dir)
     median = match_name("statistic", statistic, ("mean", "median")) == "median"
     stored = a.open_store(store)
-    scoring = Scoring(stored, metric, a.reference_point(reference_point), _front(reference_front))
+    point = a.reference_point(reference_point)
+    scoring = Scoring(stored, metric, point, _front(reference_front), resources.data_dir)
+    if scheduler and runs and scoring.metric == "time":
+        raise InputError("Run times are compared on one machine. Leave out --scheduler.")
+
     wishes = algorithms if isinstance(algorithms, Mapping) else a.several(algorithms)
     values = {name: a.several(each) for name, each in (settings or {}).items()}
     columns = choose_columns(stored, wishes, control, values)
-    names, own = choose_problems(problems, {s.problem for s in stored.setups()}, resources.data_dir)
-    effort = a.count("pop_size", pop_size), a.count("max_evaluations", max_evaluations)
-    filters = Filters(names, a.listed(dims, a.size), a.listed(sets, a.size), *effort, own)
+    names, own = choose_problems(problems, stored, resources.data_dir)
+    filters = Filters(
+        problems=names,
+        dims=a.listed(dims, a.size),
+        sets=a.listed(sets, a.size),
+        pop_size=a.count("pop_size", pop_size),
+        max_evaluations=a.count("max_evaluations", max_evaluations),
+        own=own,
+    )
     comparison = Comparison(stored, columns, filters, runs, whole_folder=not wishes)
+
     tally = Tally()
     if runs:
         jobs = scoring.jobs(comparison.experiments(), runs, curves=convergence)
@@ -148,19 +187,33 @@ def compare(
     else:
         adopt_released(comparison.experiments(), stored, resources)
     try:
-        rows = scored(comparison.rows(), columns, scoring, Crashes(tally.failed))
+        rows = scoring.score(comparison.rows(), columns, Crashes(tally.failed))
     except InputError:
         if tally.failed:
             raise RunsFailed(a.failures(tally)) from None
         raise
-    table = comparison_table(rows, columns, scoring, Style(median, holm, effect_size))
+    if stored.setups(own=True) and not stored.is_shipped:
+        instances = [each.instance for each in comparison.problems if each.instance]
+        headings = column_headings(stored, columns, instances)
+        stored.note_headings(columns=headings, rows=row_headings(own))
+
+    assert scoring.metric
+    table = ResultTable(
+        name="comparison",
+        title=metric_of(scoring.metric).title,
+        metric=scoring.metric,
+        columns=[column.label for column in columns],
+        rows={each.row.key: each.cells for each in rows},
+        style=Style(median, holm, effect_size),
+    )
+    add_comparison_remarks(table, rows, columns, scoring)
     if misses_the_optimum(table):
         warnings.warn(
             "This ranks by PlatEMO's IGDX, whose reference set on SMMOP is not the optimum. The "
             "metric igdx_true measures against the optimal solutions.",
             stacklevel=3,
         )
-    return Compared([table], tally, table, rows)
+    return Compared([table], tally, table, rows, columns)
 
 
 def _front(given: a.Folder | ArrayLike | Front | None) -> Front | None:

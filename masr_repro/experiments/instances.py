@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..algorithms.masr.variants import MASRMMEA
 from ..core.algorithm import Algorithm
+from ..core.errors import InputError
 from ..problems.problem import Problem
 from ..problems.suites.smmop import SMMOP, for_size
 from ..registry import load_algorithm, suites
@@ -46,6 +47,10 @@ class Instance:
         """Make the problem."""
         if self.made:
             return self.made
+        if self.source:
+            raise InputError(
+                f"{self.problem} is known here only by its stored runs. Give the problem itself."
+            )
         problem = suites()[self.problem].build(self.problem, self.dim, self.sets, data_dir)
         if isinstance(problem, SMMOP) and problem.target != self.target:
             return SMMOP(problem.number, dim=self.dim, sets=self.sets, target=self.target)

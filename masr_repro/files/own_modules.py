@@ -24,13 +24,17 @@ def own_modules(names: Iterable[str]) -> Modules:
     found: dict[str, str] = {}
     waiting, seen = list(names), set[str]()
     while waiting:
-        if (name := waiting.pop()) not in seen:
-            seen.add(name)
-            waiting += filter(None, [name.rpartition(".")[0]])
-            if (path := _file(name)) and _is_own(path):
-                found[name] = file_hash(path)
-                package = name if path.stem == "__init__" else name.rpartition(".")[0]
-                waiting += imported(path.read_bytes(), package) if path.suffix == ".py" else ()
+        name = waiting.pop()
+        if not name or name in seen:
+            continue
+        seen.add(name)
+        parent = name.rpartition(".")[0]
+        waiting.append(parent)
+        path = _file(name)
+        if path and is_own(path):
+            found[name] = file_hash(path)
+            if path.suffix == ".py":
+                waiting += imported(path.read_bytes(), name if path.stem == "__init__" else parent)
     return dict(sorted(found.items()))
 
 
@@ -52,7 +56,8 @@ def file_hash(path: Path) -> str:
 
 def _differing(modules: Modules) -> list[str]:
     """Return those of some modules that an import here would find with other contents."""
-    return [name for name in modules if (path := _file(name)) and file_hash(path) != modules[name]]
+    paths = {name: _file(name) for name in modules}
+    return [name for name, path in paths.items() if path and file_hash(path) != modules[name]]
 
 
 def unavailable(modules: Modules) -> list[str]:
@@ -63,10 +68,13 @@ def unavailable(modules: Modules) -> list[str]:
     importlib.invalidate_caches()
     present = modules.keys() & sys.modules.keys()
     if all(_loaded.get(name) == modules[name] for name in present):
-        if not (names := _differing({n: modules[n] for n in modules.keys() - present})):
+        names = _differing({name: modules[name] for name in modules.keys() - present})
+        if not names:
             note_fresh(modules)
-    elif not (names := _differing(modules)):
-        forget_edited(modules)
+    else:
+        names = _differing(modules)
+        if not names:
+            forget_edited(modules)
     return sorted(names)
 
 
@@ -77,7 +85,8 @@ def forget_edited(modules: Modules) -> bool:
     """
     importlib.invalidate_caches()
     unseen = modules.keys() & sys.modules.keys() - _loaded.keys()
-    if edited := bool(_differing(_loaded)) or any(map(_may_be_old, unseen)):
+    edited = bool(_differing(_loaded)) or any(map(_may_be_old, unseen))
+    if edited:
         for name in [*_loaded, *modules]:
             sys.modules.pop(name, None)
         _loaded.clear()
@@ -104,7 +113,8 @@ def _named(node: ast.AST, package: str) -> Iterator[str]:
             yield from (alias.name for alias in names)
         case ast.ImportFrom(module, names, level):
             home = package.split(".")[: len(package.split(".")) + 1 - level] if level else []
-            yield (base := ".".join(filter(None, [*home, module])))
+            base = ".".join(filter(None, [*home, module]))
+            yield base
             yield from (f"{base}.{alias.name}" for alias in names)
         case ast.Call(function, [ast.Constant(str(name)), *_]):
             if ast.unparse(function).endswith(("import_module", "__import__")):
@@ -117,7 +127,8 @@ def _file(name: str) -> Path | None:
     if not top or top == "__main__":
         return None
     specs = (finder.find_spec(top, None) for finder in sys.meta_path)
-    if not (spec := next(filter(None, specs), None)):
+    spec = next(filter(None, specs), None)
+    if not spec:
         return None
     path = Path(spec.origin) if spec.has_location and spec.origin else None
     folders = [Path(folder) for folder in spec.submodule_search_locations or ()]
@@ -129,7 +140,8 @@ def _file(name: str) -> Path | None:
     return path if path and path.is_file() else None
 
 
-def _is_own(path: Path) -> bool:
+def is_own(path: Path) -> bool:
+    """Tell whether a file is neither Python's, nor installed, nor ours."""
     installed = {"site-packages", "dist-packages"}.intersection(path.parts)
     library = any(map(path.is_relative_to, _LIBRARIES))
     return not (installed or library or path.resolve().is_relative_to(_PACKAGE))

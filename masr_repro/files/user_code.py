@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from ..core.errors import InputError
-from .own_modules import Modules, forget_edited, imported, note_fresh, own_modules
+from .own_inputs import data_hashes, watching_files
+from .own_modules import Modules, forget_edited, imported, is_own, note_fresh, own_modules
 
 #: Modules of user files are named by this and the hash of their text.
 MODULE_PREFIX = "masr_repro_user_"
@@ -27,12 +28,15 @@ class UserFile(NamedTuple):
 
 #: What each module of a user's file was made from, by the module's name.
 LOADED: dict[str, UserFile] = {}
+#: The data files that running each file has read, by the same name.
+DATA_READ: dict[str, set[Path]] = {}
+_data_then: dict[str, list[str]] = {}
 _current: dict[tuple[Path, bytes], ModuleType] = {}
 _folders: set[str] = set()  # that we have put on the path
 
 
-def user_object(reference: str) -> Any:
-    """Return the named object. A class, or a function without arguments, is called to make it."""
+def user_definition(reference: str) -> Any:
+    """Return what `file.py:name` names."""
     parts = re.fullmatch(r"(.*\.py):(\w+)", reference, re.IGNORECASE)
     if not parts:
         raise InputError(f"Name the object in the file too, as in {reference.rstrip(':')}:name.")
@@ -41,7 +45,14 @@ def user_object(reference: str) -> Any:
     if not hasattr(module, name):
         defined = [each for each in vars(module) if not each.startswith("_")]
         raise InputError(f"{path} defines no {name!r}. It has: {', '.join(defined) or 'nothing'}.")
-    found = getattr(module, name)
+    return getattr(module, name)
+
+
+def user_object(reference: str) -> Any:
+    """Return the named object. A class, or a function without arguments, is called to make it."""
+    found = user_definition(reference)
+    file, _, name = reference.rpartition(":")
+    path = Path(file).expanduser()
     try:
         return found() if callable(found) else found
     except Exception as error:
@@ -56,6 +67,11 @@ def modules_of(path: Path) -> Modules:
     return LOADED[_module(path.expanduser()).__name__].modules
 
 
+def data_of(path: Path) -> set[Path]:
+    """Return the data files that running a file reads."""
+    return DATA_READ[_module(path.expanduser()).__name__]
+
+
 def version_of(reference: str) -> tuple[str, UserFile]:
     """Return what tells one `file.py:name` from another, and from itself before an edit."""
     file, _, name = reference.rpartition(":")
@@ -63,7 +79,7 @@ def version_of(reference: str) -> tuple[str, UserFile]:
 
 
 def _module(path: Path) -> ModuleType:
-    """Run a file, unless it has been run and neither it nor its modules have changed since."""
+    """Run a file, unless it has been run and it, its modules and its data are as they were."""
     try:
         source = path.read_bytes()
     except OSError as error:
@@ -77,17 +93,21 @@ def _module(path: Path) -> ModuleType:
         text = source.decode("utf-16") if utf16 else importlib.util.decode_source(source)
         if forget_edited(own_modules(imported(text))):
             _current.clear()
-        if known := _current.get((path.resolve(), source)):
+        known = _current.get((path.resolve(), source))
+        if known and data_hashes(DATA_READ[known.__name__]) == _data_then[known.__name__]:
             return known
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(path.resolve())
-        exec(compile(text, str(path), "exec"), vars(module))
+        with watching_files() as files:
+            exec(compile(text, str(path), "exec"), vars(module))
     except Exception as error:
         sys.modules.pop(name, None)
         raise InputError(f"Loading {path} raised {_described(error, path)}.") from error
     # Only now are all to be found, since the file may add to the path or compute a module's name.
     held = [each.__name__ for each in vars(module).values() if isinstance(each, ModuleType)]
     LOADED[name] = UserFile(digest, own_modules([*imported(text), *held]))
+    DATA_READ[name] = files
+    _data_then[name] = data_hashes(files)
     note_fresh(LOADED[name].modules)
     cloudpickle.register_pickle_by_value(module)  # workers need not see the file
     _current[path.resolve(), source] = module
@@ -102,6 +122,14 @@ def _prefer(folder: str) -> None:
     sys.path[:] = dict.fromkeys(
         [*(each for each in sys.path if each not in others), folder, *others]
     )
+
+
+def error_with_place(error: BaseException) -> str:
+    """Describe an error, with the last line of the user's own code that it passed through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if is_own(Path(frame.filename))]
+    where = f" ({own[-1].filename}, line {own[-1].lineno}, in {own[-1].name})" if own else ""
+    return f"{type(error).__name__}: {error}{where}"
 
 
 def _described(error: Exception, path: Path) -> str:

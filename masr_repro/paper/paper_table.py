@@ -10,12 +10,12 @@ from ..core.layout import Table, Text
 from ..core.wording import listing
 from ..experiments.instances import Instance
 from ..experiments.store.rows import Row
+from ..experiments.tables import Key, ResultTable, TableCell
 from ..experiments.tables.columns import Column
 from ..experiments.tables.remarks import add_remarks
 from ..experiments.tables.render import FORMAT
 from ..experiments.tables.samples import Budget, RunIndex, group_by_budget, place_of
 from ..experiments.tables.scoring import Crashes, RowScorer
-from ..experiments.tables.tables import Key, ResultTable, TableCell
 from ..problems.real_world.instance_selection import InstanceSelection
 from ..problems.real_world.instances import DATA_SETS, paper_problem
 from ..problems.real_world.networks import CommunityDetection, CriticalNodes

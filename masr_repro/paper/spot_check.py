@@ -15,8 +15,8 @@ from ..core.stream import Stream
 from ..core.wording import counted
 from ..experiments.runs.jobs import Experiment, Job
 from ..experiments.runs.runner import Resources, execute, longest_first
+from ..experiments.store import Store, shipped_folder
 from ..experiments.store.rows import Row
-from ..experiments.store.store import Store, shipped_folder
 from ..experiments.tables import statistics
 from ..experiments.tables.samples import values_of
 from ..problems.metrics.distances import distance_to_sets, igd

@@ -14,11 +14,11 @@ from ..experiments import arguments as a
 from ..experiments.results import Results
 from ..experiments.runs.jobs import Experiment, Job
 from ..experiments.runs.runner import Tally, complete, longest_first, recompute
+from ..experiments.tables import ResultTable
 from ..experiments.tables.columns import Column, Wish, Wishes, choose_columns
 from ..experiments.tables.render import show, show_overall, text_table
 from ..experiments.tables.samples import RunIndex
 from ..experiments.tables.scoring import Crashes
-from ..experiments.tables.tables import ResultTable
 from .audit.evidence import Evidence
 from .audit.verdicts import HV_MARGIN, TOLERANCE, Summary, as_published, judge
 from .paper_table import data_table, exchange_hints, paper_column, paper_table

@@ -23,7 +23,7 @@ from ..core.names import printable
 from ..core.run import Run
 from ..problems.adapters import as_problem
 from ..problems.problem import Problem
-from ..registry import load_algorithm
+from ..registry import as_algorithm, load_algorithm
 from .checkpoint import Checkpoint, as_resumed
 from .driver import Driver, prepare
 from .evaluator import BatchEvaluator, Elsewhere, Scorer
@@ -120,7 +120,7 @@ def plan(
     checkpoint: str | PathLike[str] | None,
 ) -> tuple[Algorithm, Run]:
     """Return the algorithm and the run that a user's arguments stand for."""
-    algorithm = load_algorithm(algorithm) if isinstance(algorithm, str) else algorithm
+    algorithm = load_algorithm(algorithm) if isinstance(algorithm, str) else as_algorithm(algorithm)
     algorithm = MASRMMEASafe() if algorithm is None else algorithm
     if checkpoint is not None and isinstance(algorithm, Algorithm):
         algorithm = as_resumed(algorithm, _path(checkpoint))

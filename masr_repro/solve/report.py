@@ -10,8 +10,8 @@ from ..core.arrays import Floats
 from ..core.names import printable
 from ..core.wording import name_list, wrapped
 from ..files.input_file import DataSummary
+from ..problems.metrics import best_front, best_rows
 from ..problems.metrics.hypervolume import plain_hv, point_text
-from ..problems.metrics.metric import best_front, best_rows
 from ..problems.metrics.sets import SolutionSet, active
 from ..problems.real_world.networks import CommunityDetection
 from ..registry import METRICS

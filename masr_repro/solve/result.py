@@ -16,7 +16,7 @@ from ..core.population import Population, Solutions
 from ..core.wording import counted, mention, wrapped
 from ..files.results import result_frame, save_result
 from ..files.writing import use_installed_fonts
-from ..problems.metrics.metric import best_rows
+from ..problems.metrics import best_rows
 from ..problems.metrics.products import as_products
 from ..problems.metrics.sets import SolutionSet, active, equivalent_sets, listed_sets
 from ..problems.problem import Problem

@@ -19,7 +19,7 @@ from ..files.checkpoints import read_checkpoint
 from ..files.journal import stored_settings
 from ..files.results import SUFFIXES, read_result
 from ..problems.labels import order_of, read_values
-from ..problems.metrics.metric import as_points
+from ..problems.metrics import as_points
 from ..problems.metrics.sets import active, equivalent_sets
 from ..problems.problem import Problem
 

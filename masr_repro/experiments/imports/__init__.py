@@ -1,1 +1,96 @@
-"""Outside runs as rows of a store: PlatEMO's result files, and tables of scores."""
+"""Outside runs as rows of a store: finding them in files and folders, and telling the new ones."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from unicodedata import normalize
+
+from ...core.errors import InputError, fold
+from ..store.rows import Row, metric_of
+from .outside import Hints, Notes
+from .platemo import platemo_rows
+from .score_tables import table_rows
+
+
+def read_runs(paths: list[Path], hints: Hints, notes: Notes) -> list[Row]:
+    """Read files, and the .mat files under folders."""
+    saved, rows, unnumbered = [], [], Counter[tuple[object, ...]]()
+    for path in paths:
+        if path.is_dir():
+            for file in sorted(each for each in path.rglob("*") if each.is_file()):
+                if any(part.startswith(".") for part in file.relative_to(path).parts):
+                    continue
+                if file.suffix.lower() == ".mat":
+                    saved.append(file)
+                else:
+                    notes.add("Skipped, as only .mat files are read from a folder", "file", file)
+        elif path.suffix.lower() == ".mat":
+            saved.append(path)
+        else:
+            rows += table_rows(path, hints, notes, unnumbered)
+    rows += platemo_rows(saved, hints, notes)
+    if not any(row.scores for row in rows):
+        where = ", ".join(map(str, paths))
+        raise InputError(
+            " ".join(
+                [f"There is no run to import, or none with a score, in {where}.", *notes.lines()]
+            )
+        )
+    _note_twins(rows, notes)
+    return rows
+
+
+def _note_twins(rows: list[Row], notes: Notes) -> None:
+    """One algorithm's runs would be split by a slip in its name."""
+    spellings = defaultdict(list)
+    for name in dict.fromkeys(row.setup.algorithm for row in rows):
+        spellings[normalize("NFKC", name).casefold().strip(".")].append(name)
+    for name in (name for names in spellings.values() if len(names) > 1 for name in names):
+        notes.add("Kept apart, though spelled almost alike", "algorithm", repr(name))
+
+
+def new_rows(rows: list[Row], stored: Iterable[Row]) -> list[Row]:
+    """Return the runs that a store lacks or has fewer metrics of. Refuse any contradiction."""
+
+    def key(row: Row) -> tuple[object, ...]:
+        return row.setup.algorithm, row.setup.problem.casefold(), *row.setup[2:5], row.seed
+
+    known: dict[tuple[object, ...], list[Row]] = defaultdict(list)
+    for row in stored:
+        known[key(row)].append(row)
+    fresh = {}
+    for row in rows:
+        alike = known[key(row)]
+        k = next((k for k, earlier in enumerate(alike) if _same_run(earlier, row)), len(alike))
+        if k == len(alike):
+            alike.append(row)
+        elif row.scores.keys() - alike[k].scores.keys():
+            # A metric that now comes with the other direction has been corrected.
+            names = {fold(metric_of(key).name) for key in row.scores}
+            kept = {
+                n: v for n, v in alike[k].scores.items() if fold(metric_of(n).name) not in names
+            }
+            alike[k] = replace(alike[k], scores=kept | row.scores, trace=row.trace)
+        else:
+            continue
+        fresh[key(row), k] = alike[k]
+    return list(fresh.values())
+
+
+def _same_run(earlier: Row, row: Row) -> bool:
+    """Tell whether two rows of one number are one run, perhaps once read without N or budget."""
+    efforts = list(zip(earlier.setup[5:7], row.setup[5:7], strict=True))
+    shared = earlier.scores.keys() & row.scores.keys()
+    agree = all(earlier.scores[name] == row.scores[name] for name in shared)
+    if any(a != b for a, b in efforts):
+        telling = bool(shared) or not (earlier.scores or row.scores)
+        again = agree and telling and earlier.setup.origin == row.setup.origin
+        return again and all(a == b or not (a and b) for a, b in efforts)
+    if not agree:
+        raise InputError(
+            f"Run {row.seed} of {row.setup.algorithm} on {row.setup.problem} from "
+            f"{row.setup.origin} differs from that of {earlier.setup.origin or 'the store'}. "
+            "Nothing was imported. Renumber the runs, or give them another name with --as."
+        )
+    return True

@@ -1,24 +1,38 @@
-"""A hash of an object that has no file of its own, such as a class in a notebook.
+"""The hash under which the runs of a user's code are stored, and whether a worker has that code.
 
-It covers what would travel to a worker: code, with the globals and closures that it uses, and
-data. What a worker would import instead counts by its name, and the modules' files count apart.
+A *fingerprint* is the hash of an object that has no file of its own, such as a class in a notebook.
+It covers what would travel to a worker: code, with the globals and closures that it uses, and data.
+What a worker would import instead counts by its name.
+
+A *source* starts with the hash of a file, or with a fingerprint. After a dot follows the hash of
+the user's own modules, and after a plus that of their state and of the data files, if there are
+any. Release b732fda stored no part after a plus, and earlier ones none after a dot.
 """
 
 import dis
 import hashlib
+import platform
 import re
 import sys
 import uuid
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterable, Iterator
+from functools import cache, cached_property
+from numbers import Number
+from pathlib import Path, PurePath
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
 
-from ...files.own_modules import Modules, own_modules
-from ...files.user_code import MODULE_PREFIX
+from ...algorithms.platemo.algorithm import PlatEMOAlgorithm
+from ...algorithms.pymoo import PymooAlgorithm
+from ...core.algorithm import Algorithm
+from ...core.errors import InputError
+from ...files.own_inputs import Inputs, data_hashes
+from ...files.own_modules import Modules, file_hash, own_modules, unavailable
+from ...files.user_code import DATA_READ, LOADED, MODULE_PREFIX
+from ..store.rows import Setup, digest
 from .released_names import hashed_kind, hashed_name, is_ours
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes)
@@ -115,7 +129,8 @@ class _Walk:
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
                 yield function.__globals__.get(step.argval)
             elif step.opname == "IMPORT_NAME":
-                self.imports.add(module := step.argval)
+                module = step.argval
+                self.imports.add(module)
             elif step.opname == "IMPORT_FROM":
                 self.imports.add(f"{module}.{step.argval}")
 
@@ -151,3 +166,114 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _instructions(constant)
+
+
+_MODULES: dict[str, Modules] = {}  # by the sources that were made of them
+
+
+def source_of(main: str, modules: Modules, more: object = None) -> str:
+    """Return the source for a hash, the modules behind it, and anything `more`."""
+    if not (modules or more):
+        return main
+    source = f"{main}.{digest([modules, more])}"
+    _MODULES[source] = modules
+    return source
+
+
+def inputs_part(state: str, files: Iterable[Path]) -> str:
+    """Return the part of a source that stands for a `state_hash` and for some data files."""
+    data = data_hashes(files)
+    return f"+{digest([state, data])}" if state or data else ""
+
+
+def state_hash(inputs: Inputs) -> str:
+    """Hash the variables whose values do not stand in their modules' text, if there are any."""
+    changed = inputs.changed()
+    return fingerprint(changed).digest if changed else ""
+
+
+def earlier_sources(source: str) -> tuple[str, str]:
+    """Return a source as release b732fda stored it, and as those before it did."""
+    without_inputs = re.sub(r"\+\w{12}", "", source)
+    return without_inputs, without_inputs.partition(".")[0]
+
+
+def algorithm_source(algorithm: Algorithm) -> str:
+    """Return an algorithm's source. Ours and installed ones have none, and go by their revision."""
+    if isinstance(algorithm, PlatEMOAlgorithm):  # it carries the hash of its MATLAB files itself
+        return ""
+    main, modules = _code_of(algorithm)
+    settings = [value for name, value in vars(algorithm).items() if name[0] != "_"]
+    if not (main or modules) and is_plain(settings):
+        return ""
+    source = ""
+    if main or modules:
+        # Two objects of one class may differ in more than the settings that a row lists.
+        hidden = {k: v for k, v in vars(algorithm).items() if k[0] == "_" and k != "_given"}
+        state = fingerprint(hidden)
+        modules = {**modules, **state.modules}
+        source = source_of(main, modules, hidden and state.digest)
+    inputs = Inputs(algorithm, {**modules, **fingerprint(settings).modules})
+    files = inputs.named_files(settings) | DATA_READ.get(type(algorithm).__module__, set())
+    return source + inputs_part(state_hash(inputs), files)
+
+
+def is_plain(value: object) -> bool:
+    """Tell whether a setting's text says all about it."""
+    if isinstance(value, tuple | list):
+        return all(map(is_plain, value))
+    return value is None or isinstance(value, str | Number | PurePath)
+
+
+def _code_of(algorithm: Algorithm) -> tuple[str, Modules]:
+    """Return the hash of an algorithm's class, unless workers import that, and its modules."""
+    if isinstance(algorithm, PymooAlgorithm):
+        return ("", {}) if algorithm.name.startswith("pymoo:") else fingerprint(algorithm.template)
+    kind = type(algorithm)
+    if kind.__module__ in LOADED:
+        return LOADED[kind.__module__]
+    if is_importable(kind):
+        return "", own_modules([kind.__module__])
+    return fingerprint(kind)
+
+
+class OtherCode(InputError):
+    """A worker would not compute what the store would say it had."""
+
+
+def needs(setup: Setup, remote: bool) -> tuple[Modules, str | None]:
+    """Return what a worker must have: the user's modules, and on a cluster this very package."""
+    modules: dict[str, str] = {}
+    for source in re.findall(r"\w*\.\w{12}", setup.settings):
+        for name, text in _MODULES.get(source, {}).items():
+            if modules.setdefault(name, text) != text:
+                raise InputError(f"Two of your modules are called {name}. Rename one.")
+    return modules, _package() if remote else None
+
+
+def require(modules: Modules, package: str | None) -> None:
+    """Refuse to work in this process, unless it has what a run `needs`."""
+    if package and package != _package():
+        raise other_package(platform.node())
+    names = unavailable(modules)
+    if names:
+        raise OtherCode(
+            f"A worker on {platform.node()} has another version of your module {names[0]}, or "
+            "two of your modules have that name. Mend that, and repeat the command."
+        )
+
+
+def other_package(host: str = "") -> OtherCode:
+    """Return the refusal of a worker with another version of this package."""
+    return OtherCode(
+        f"A worker{host and f' on {host}'} has another version of masr-repro. Install "
+        "this one there, restart the worker, and repeat the command."
+    )
+
+
+@cache
+def _package() -> str:
+    root = Path(__file__).parents[2]
+    return digest(
+        {path.relative_to(root).as_posix(): file_hash(path) for path in root.rglob("*.py")}
+    )

@@ -1,36 +1,48 @@
-"""What a campaign is made of: cells, and jobs that each run one seed of a cell."""
+"""What a campaign is made of: experiments, and jobs that each run one seed of one."""
 
+import contextlib
 import dataclasses
 import math
+import os
+import platform
 import re
 import time
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
-from numbers import Number
-from pathlib import PurePath
+from pathlib import Path
 from typing import NamedTuple
 
 import cloudpickle
 
 from ... import registry
+from ...algorithms.platemo.algorithm import PlatEMOAlgorithm
 from ...core.algorithm import Algorithm
 from ...core.errors import InputError, is_interrupt
+from ...core.jit import seconds_compiling
 from ...core.names import printable
-from ...core.population import Solutions
+from ...files.own_inputs import Variable, restore
 from ...files.own_modules import Modules
-from ...files.user_code import LOADED
-from ...problems.metrics.metric import best_front
+from ...files.user_code import LOADED, error_with_place
+from ...problems.metrics import best_front
 from ...problems.problem import Problem
 from ...solve.driver import prepare, search
-from ...solve.result import Generation
+from ...solve.result import Generation, Result
 from ..instances import Instance, for_instance, table_algorithm
-from ..store.rows import Row, Setup, digest
-from ..store.traces import Trace
-from .fingerprints import fingerprint
-from .sources import OtherCode, algorithm_source, other_package, require, source_of
+from ..store.rows import FinalPopulation, Row, Setup, Trace, digest, settings_text
+from .fingerprints import (
+    OtherCode,
+    algorithm_source,
+    earlier_sources,
+    fingerprint,
+    is_plain,
+    other_package,
+    require,
+    source_of,
+)
 
-#: The settings that stand for the code of a user's algorithm, and for a user's problem.
-SOURCE, PROBLEM_SOURCE = "source", "problem_source"
+#: What a store adds to the settings: for a user's algorithm, a user's problem and SMMOP's optimum.
+SOURCE, PROBLEM_SOURCE, TARGET = _RESERVED = "source", "problem_source", "target"
 _CHECKPOINTS = 25
 
 # Rough relative costs, only for the order of runs and for the time left.
@@ -40,7 +52,8 @@ _PROBLEM_WEIGHTS = {"IS": 12.0, "CD": 4.0}
 
 def stored_name(name: object) -> str:
     """Return the name of an algorithm or a problem as a store keeps it."""
-    if not (cleaned := printable(str(name)).strip()):
+    cleaned = printable(str(name)).strip()
+    if not cleaned:
         raise InputError(f"Runs cannot be stored under the blank name {name!r}. Give another.")
     return cleaned
 
@@ -51,27 +64,25 @@ class Experiment:
 
     algorithm: Algorithm
     instance: Instance
+    #: The algorithm's source, if it has been taken already.
+    source: str | None = None
 
     @classmethod
     def of(cls, name: str, instance: Instance, **settings: object) -> "Experiment":
-        """Return the cell as the paper sets it up, but for `settings`."""
+        """Return the experiment as the paper sets it up, but for `settings`."""
         algorithm = for_instance(table_algorithm(name), instance)
         return cls(algorithm.with_settings(settings), instance)
 
     @cached_property
     def setup(self) -> Setup:
         """What a stored run has to match to be reused."""
-        return self._setup(*self.sources)
+        return self._setup(*self._sources)
 
     @cached_property
-    def released_setup(self) -> Setup:
-        """The setup as releases stored it before they looked at the user's own modules."""
-        return self._setup(*(source.partition(".")[0] for source in self.sources))
-
-    @cached_property
-    def sources(self) -> tuple[str, str]:
-        """The hashes of the user's code behind the algorithm and the problem, if there is any."""
-        return algorithm_source(self.algorithm), self.instance.source
+    def released_setups(self) -> list[Setup]:
+        """The other setups under which releases stored it, as they looked at less of the code."""
+        forms = zip(*map(earlier_sources, self._sources), strict=True)
+        return [self._setup(*sources) for sources in forms if sources != self._sources]
 
     @property
     def cost(self) -> float:
@@ -81,26 +92,44 @@ class Experiment:
         weight *= _PROBLEM_WEIGHTS.get(instance.problem[:2], 1.0)
         return weight * instance.max_evaluations * (instance.dim + 100)
 
-    def _setup(self, *sources: str) -> Setup:
-        algorithm, i = self.algorithm, self.instance
-        from_file = type(algorithm).__module__ in LOADED
-        public = {k: _told(v, from_file) for k, v in vars(algorithm).items() if k[0] != "_"}
-        named = {k: v for k, v in zip((SOURCE, PROBLEM_SOURCE), sources, strict=True) if v}
-        settings = {**public, "target": i.target, **named}
+    @cached_property
+    def _sources(self) -> tuple[str, str]:
+        """The hashes of the user's code behind the algorithm and the problem, if there is any."""
+        source = algorithm_source(self.algorithm) if self.source is None else self.source
+        return source, self.instance.source
+
+    def _setup(self, source: str, problem_source: str) -> Setup:
+        algorithm, instance = self.algorithm, self.instance
+        settings = _stored_settings(algorithm) | {TARGET: instance.target}
+        if source:
+            settings[SOURCE] = source
+        if problem_source:
+            settings[PROBLEM_SOURCE] = problem_source
         # A default goes without saying if it changes only with the revision or with the class's
         # own hash. An imported class has none, and may be older than its module's file.
-        known = algorithm.name in registry.ALGORITHMS or sources[0].partition(".")[0]
-        defaults = {f.name: f.default for f in dataclasses.fields(algorithm) if known}
-        defaults["target"] = math.pi / 3
-        listed = " ".join(
-            f"{name}={value}"
+        defaults: dict[str, object] = {}
+        if algorithm.name in registry.ALGORITHMS or earlier_sources(source)[-1]:
+            for field in dataclasses.fields(algorithm):
+                if field.name not in _RESERVED:
+                    defaults[field.name] = _stored_value(field.default, algorithm)
+        defaults[TARGET] = math.pi / 3
+        listed = {
+            name: value
             for name, value in settings.items()
-            if name not in defaults or repr(value) != repr(_told(defaults[name], from_file))
+            if name not in defaults or repr(value) != repr(defaults[name])
+        }
+        return Setup(
+            algorithm=stored_name(algorithm.name),
+            problem=stored_name(instance.problem),
+            objectives=instance.objectives,
+            dim=instance.dim,
+            sets=instance.sets,
+            pop_size=instance.pop_size,
+            max_evaluations=instance.max_evaluations,
+            revision=algorithm.revision,
+            digest=digest(settings),
+            settings=printable(settings_text(listed)).strip(),
         )
-        names = stored_name(algorithm.name), stored_name(i.problem)
-        sizes = i.objectives, i.dim, i.sets, i.pop_size, i.max_evaluations
-        listed = printable(listed).strip()
-        return Setup(*names, *sizes, algorithm.revision, digest(settings), "", listed)
 
 
 @cache
@@ -109,83 +138,137 @@ def paper_experiment(algorithm: str, instance: Instance) -> Experiment:
     return Experiment.of(algorithm, instance)
 
 
-def _told(value: object, from_file: bool) -> object:
+def _stored_settings(algorithm: Algorithm) -> dict[str, object]:
+    """Return an algorithm's settings. One that has a name of the store's own gets a `_` more."""
+    settings = {}
+    for name, value in vars(algorithm).items():
+        if name.startswith("_"):
+            continue
+        stored = name
+        if name in _RESERVED and not isinstance(algorithm, PlatEMOAlgorithm):
+            while stored in vars(algorithm):
+                stored += "_"
+        settings[stored] = _stored_value(value, algorithm)
+    return settings
+
+
+def _stored_value(value: object, algorithm: Algorithm) -> object:
     """Return a setting, or a hash of it where its text would not tell it from another."""
-    if _is_plain(value) or (from_file and not re.search(r" at 0x|\.\.\.", repr(value))):
+    from_file = type(algorithm).__module__ in LOADED
+    if is_plain(value) or (from_file and not re.search(r" at 0x|\.\.\.", repr(value))):
         return value
     return f"{getattr(value, '__name__', type(value).__name__)}#{source_of(*fingerprint(value))}"
 
 
-def _is_plain(value: object) -> bool:
-    if isinstance(value, tuple | list):
-        return all(map(_is_plain, value))
-    return value is None or isinstance(value, str | Number | PurePath)
+@cache
+def this_machine() -> str:
+    """Name this machine's processor, and after a # add a hash that tells it from its like."""
+    processor = platform.processor() or platform.machine()
+    with contextlib.suppress(OSError):
+        model = re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text("utf-8"))
+        processor = model[1] if model else processor
+    return f"{processor} #{digest([platform.node(), os.cpu_count()])}"
 
 
 class Job(NamedTuple):
-    """One run of a cell.
-
-    If it is `traced`, a stored run counts only with its trace. If it names a `metric`, only with
-    that score, which a traced run then has at every checkpoint.
-    """
+    """One run of an experiment, and what a stored run must have to stand in for it."""
 
     experiment: Experiment
     seed: int
+    #: Whether it needs a trace, and the metric that the trace must have at every checkpoint.
     traced: bool = False
     metric: str = ""
-
-    @property
-    def cell(self) -> Experiment:
-        """The former name of `experiment`."""
-        return self.experiment
+    #: The user's function, if that metric is not one of ours.
+    function: Callable[[Result], float] | None = None
+    #: A metric that it needs at its end: as a score, or to be measured from its final population.
+    final_metric: str = ""
 
     def __str__(self) -> str:
-        return printable(
-            f"{self.experiment.algorithm.name} on {self.experiment.instance}, seed {self.seed}"
-        )
+        algorithm, instance = self.experiment.algorithm, self.experiment.instance
+        return printable(f"{algorithm.name} on {instance}, seed {self.seed}")
 
     def execute(self, problem: Problem) -> tuple[Row, float]:
         """Run and score it. Return its row, and the processor time of the search."""
         algorithm, instance = self.experiment.algorithm, self.experiment.instance
         run = prepare(problem, algorithm, instance.pop_size, instance.max_evaluations, self.seed)
-        trace = Trace(scores={self.metric: []} if self.metric else {})
-
-        def note(evaluations: int, solutions: Solutions) -> None:
-            trace.evaluations.append(evaluations)
-            trace.fronts.append(best_front(solutions))
-            for name, values in trace.scores.items():
-                value = registry.metric(name).measure(problem, solutions)
-                values.append(math.nan if value is None else value)
-
-        def watch(generation: Generation) -> None:
-            due = len(trace.evaluations) * run.max_evaluations / _CHECKPOINTS
-            if due <= generation.evaluations < run.max_evaluations:
-                note(generation.evaluations, generation.minimised)
-
         wall, processor = time.perf_counter(), time.process_time()
-        result = search(problem, algorithm, run, watch if self.traced else None)
+        tracer = _Tracer(self, problem)
+        result = search(problem, algorithm, run, tracer.watch if self.traced else None)
         if result.stopped:
             raise KeyboardInterrupt
         busy = (time.process_time() - processor) / (time.perf_counter() - wall)
-        row = Row(self.experiment.setup, self.seed, result.evaluations, result.metrics)
+        seconds = result.seconds - tracer.seconds
+        final = FinalPopulation(
+            result.decs, result.objs, result.cons, seconds, this_machine(), result._progress
+        )
+        trace = None
         if self.traced:
-            note(result.evaluations, result.minimised)
-            row = dataclasses.replace(row, trace=trace)
-        return row, busy * result.seconds
+            tracer.note(result)
+            trace = tracer.trace
+        setup = self.experiment.setup
+        row = Row(setup, self.seed, result.evaluations, result.metrics, trace, final)
+        return row, busy * seconds
+
+
+class _Tracer:
+    """Keeps a run's trace, and the `seconds` that this takes, which are not the search's."""
+
+    def __init__(self, job: Job, problem: Problem) -> None:
+        self._job = job
+        self._problem = problem
+        self._began = _clock()
+        self.trace = Trace(scores={job.metric: []} if job.metric else {})
+        self.seconds = 0.0
+
+    def watch(self, generation: Generation) -> None:
+        due = len(self.trace.evaluations) * generation.max_evaluations / _CHECKPOINTS
+        if due <= generation.evaluations < generation.max_evaluations:
+            now = _clock()
+            so_far = Result(
+                decs=generation.decs,
+                objs=generation.objs,
+                cons=generation.cons,
+                evaluations=generation.evaluations,
+                seconds=now - self._began - self.seconds,
+                stopped="unfinished",
+                problem=self._problem,
+                algorithm=self._job.experiment.algorithm,
+            )
+            self.note(so_far)
+            self.seconds += _clock() - now
+
+    def note(self, result: Result) -> None:
+        solutions = result.minimised
+        self.trace.evaluations.append(result.evaluations)
+        self.trace.fronts.append(best_front(solutions))
+        for name, values in self.trace.scores.items():
+            if self._job.function:
+                value: float | None = self._job.function(result)
+            else:
+                value = registry.metric(name).measure(self._problem, solutions)
+            values.append(math.nan if value is None else float(value))
+
+
+def _clock() -> float:
+    """Return a time that stands still while kernels are compiled."""
+    return time.perf_counter() - seconds_compiling()
 
 
 def jobs_of(runs: dict[Experiment, int]) -> list[Job]:
-    """Return each cell's runs, from seed 1."""
-    return [Job(cell, seed) for cell, count in runs.items() for seed in range(1, count + 1)]
+    """Return each experiment's runs, from seed 1."""
+    return [Job(each, seed) for each, count in runs.items() for seed in range(1, count + 1)]
 
 
 Outcome = tuple[Row, float] | str  # a row with its seconds, or why the run failed
 
 
-def work(payload: bytes, modules: Modules, package: str | None) -> Outcome:
+def work(
+    payload: bytes, modules: Modules, package: str | None, state: Mapping[Variable, bytes] = {}
+) -> Outcome:
     """Run one pickled job and problem, if this process has the code that they were sent with."""
     require(modules, package)
     try:
+        restore(state)
         job, problem = cloudpickle.loads(payload)
         if job.experiment.algorithm.revision != job.experiment.setup.revision:
             raise other_package()
@@ -195,5 +278,5 @@ def work(payload: bytes, modules: Modules, package: str | None) -> Outcome:
     except (Exception, SystemExit) as error:
         if is_interrupt(error):
             raise KeyboardInterrupt from None
-        return printable(f"{type(error).__name__}: {error}")
+        return printable(error_with_place(error))
     return outcome

@@ -1,13 +1,21 @@
-"""Which jobs are done and which are taken, so that commands on one store share the work."""
+"""Which jobs need no run.
+
+They are stored, or another command on the same store has taken them, or a release has stored them
+under a hash that covered less of the user's code. One such run of an experiment is repeated. If it
+ends alike, all are stored again as the present code's.
+"""
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
+import numpy as np
 from filelock import BaseFileLock, FileLock, Timeout
 
+from ..store import Store, StoreWriteError
 from ..store.rows import Row, digest
-from ..store.store import Store, StoreWriteError
-from .jobs import Job
+from .fingerprints import earlier_sources
+from .jobs import PROBLEM_SOURCE, SOURCE, Experiment, Job, this_machine
 
 
 class Ledger:
@@ -66,7 +74,8 @@ class StoreLedger(Ledger):
 
     def release(self, job: Job) -> None:
         """Give up a claim, after its run is stored or has failed."""
-        if lock := self._claims.pop(job, None):
+        lock = self._claims.pop(job, None)
+        if lock:
             lock.release()
             with contextlib.suppress(OSError):
                 (self._stores[job].folder / ".claims" / _name(job)).unlink()
@@ -114,9 +123,75 @@ class FreshLedger(StoreLedger):
 def is_stored(job: Job, store: Store) -> bool:
     """Tell whether a store has a job's run, with all that the job asks of it."""
     row = store.runs(job.experiment.setup).get(job.seed)
-    found = store.trace(row) if row and job.traced else row
-    return found is not None and (not job.metric or job.metric in found.scores)
+    if row is None:
+        return False
+    if job.traced:
+        trace = store.trace(row)
+        if trace is None or (job.metric and job.metric not in trace.scores):
+            return False
+    if not job.final_metric or job.final_metric in row.scores:
+        return True
+    final = store.final(row)
+    return final is not None and (job.final_metric != "time" or final.machine == this_machine())
 
 
 def _name(job: Job) -> str:
-    return digest([job.experiment.setup[:10], job.seed])
+    *identity, _listed_settings = job.experiment.setup
+    return digest([identity, job.seed])
+
+
+def released_checks(experiments: Iterable[Experiment], store: Store) -> list[Job]:
+    """Return a run to repeat for each experiment whose released runs may be any code's."""
+    jobs = []
+    for experiment in experiments:
+        released = _released(experiment, store)
+        if released:
+            first = released[min(released)]
+            if not any(_repeats(row, first, store) for row in store):
+                jobs.append(Job(experiment, first.seed, traced=bool(store.trace(first))))
+    return jobs
+
+
+def adopt(experiment: Experiment, store: Store) -> bool:
+    """Take over an experiment's released runs, if it has repeated the first. Tell whether so."""
+    setup = experiment.setup
+    released, runs = _released(experiment, store), store.runs(setup)
+    first = min(released, default=None)
+    if first not in runs or not _alike(released[first], runs[first], store):
+        return False
+    rest = [row for seed, row in released.items() if seed not in runs]
+    if rest:
+        store.extend(replace(row, setup=setup, trace=store.trace(row)) for row in rest)
+    return True
+
+
+def _released(experiment: Experiment, store: Store) -> dict[int, Row]:
+    """Return the runs under an earlier hash. A run that has its population is not a release's."""
+    for setup in experiment.released_setups:
+        runs = {seed: row for seed, row in store.runs(setup).items() if not store.final(row)}
+        if runs:
+            return runs
+    return {}
+
+
+def _repeats(row: Row, released: Row, store: Store) -> bool:
+    """Tell whether a row is a released run again, with more in its sources."""
+    then, now = released.setup, row.setup
+    same_request = now._replace(digest=then.digest, settings=then.settings) == then
+    if row is released or row.seed != released.seed or not same_request:
+        return False
+    sources = [name for name in (SOURCE, PROBLEM_SOURCE) if name in now.changes]
+    for forms in zip(*(earlier_sources(now.changes[name]) for name in sources), strict=True):
+        earlier = now.changes | dict(zip(sources, forms, strict=True))
+        if {name: value for name, value in earlier.items() if value} == then.changes:
+            return _alike(row, released, store)
+    return False
+
+
+def _alike(one: Row, other: Row, store: Store) -> bool:
+    """Compare all that both runs recorded, of which there must be something."""
+    same = [one.scores[name] == other.scores[name] for name in one.scores.keys() & other.scores]
+    a, b = store.trace(one), store.trace(other)
+    if a and b:
+        same.append(len(a.fronts) == len(b.fronts) and all(map(np.array_equal, a.fronts, b.fronts)))
+    return one.evaluations == other.evaluations and bool(same) and all(same)

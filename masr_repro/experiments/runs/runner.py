@@ -6,23 +6,23 @@ from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from pickle import PicklingError
 
 import cloudpickle
 
 from ...core.errors import InputError
+from ...files.own_inputs import Inputs, Variable
 from ...files.writing import require_writable_folder
 from ...solve.driver import prepare
 from ...solve.progress import progress_bar
 from ...solve.workers import Cluster, Workers
+from ..store import Store
 from ..store.rows import Row
-from ..store.store import Store, shipped_folder
-from . import adoption
+from .fingerprints import OtherCode, needs, other_package
 from .jobs import Experiment, Job, Outcome, work
-from .ledgers import FreshLedger, Ledger, StoreLedger, is_stored
-from .sources import OtherCode, needs, other_package
+from .ledgers import FreshLedger, Ledger, StoreLedger, adopt, is_stored, released_checks
 
 _SECONDS_BETWEEN_LOOKS = 0.2  # at the jobs that another command has taken
 
@@ -56,21 +56,21 @@ def complete(jobs: Sequence[Job], store: Store, resources: Resources) -> Tally:
     return Tally(tally.computed + rest.computed, rest.failed)
 
 
-def adopt_released(cells: Iterable[Experiment], store: Store, resources: Resources) -> Tally:
+def adopt_released(experiments: Iterable[Experiment], store: Store, resources: Resources) -> Tally:
     """Reuse the released runs of code with modules of its own, wherever one run repeats.
 
     The tally has the runs that ended otherwise.
     """
-    cells = list(cells)
-    checks = [job for job in adoption.checks(cells, store) if not is_stored(job, store)]
+    experiments = list(experiments)
+    checks = [job for job in released_checks(experiments, store) if not is_stored(job, store)]
     if checks:
         print(
-            "Some stored runs predate the check of the modules that your files import. Repeating "
+            "Some stored runs predate the check of the modules and data that you use. Repeating "
             f"one of each cell ({len(checks):,} in all) to see whether they still hold.",
             file=sys.stderr,
         )
     tally = compute_missing(dict.fromkeys(checks, store), resources)
-    adopted = {cell.setup for cell in cells if adoption.adopt(cell, store)}
+    adopted = {experiment.setup for experiment in experiments if adopt(experiment, store)}
     return Tally([row for row in tally.computed if row.setup not in adopted], tally.failed)
 
 
@@ -85,7 +85,7 @@ def compute_missing(stores: Mapping[Job, Store], resources: Resources) -> Tally:
 
 def recompute(jobs: Sequence[Job], store: Store, resources: Resources) -> Tally:
     """Compute every job anew. A note in the store lets the same command resume after a break."""
-    if store.folder.resolve().is_relative_to(shipped_folder()):
+    if store.is_shipped:
         raise InputError("--fresh leaves the shipped runs alone. Name another --store.")
     require_writable_folder(store.folder)
     with closing(FreshLedger(store, jobs)) as ledger:
@@ -103,10 +103,10 @@ def execute(jobs: Sequence[Job], resources: Resources, ledger: Ledger | None = N
     if not jobs:
         return Tally()
     # Refuse bad requests before any work.
-    for cell in dict.fromkeys(job.experiment for job in jobs):
-        instance = cell.instance
+    for experiment in dict.fromkeys(job.experiment for job in jobs):
+        instance = experiment.instance
         problem = instance.build(resources.data_dir)
-        prepare(problem, cell.algorithm, instance.pop_size, instance.max_evaluations, 1)
+        prepare(problem, experiment.algorithm, instance.pop_size, instance.max_evaluations, 1)
     total = sum(job.experiment.cost for job in jobs)
     with (
         closing(_workers(resources, len(jobs))) as workers,
@@ -135,6 +135,7 @@ class _Campaign:
         # A dying worker takes down the jobs beside it too. Each then runs once more, alone.
         self._suspects: deque[Job] = deque()
         self._running: dict[Future[Outcome], tuple[Job, bool]] = {}
+        self._states: dict[Experiment, dict[Variable, bytes]] = {}
         self._said_why_idle = False
         self._first_runs = set(jobs[: workers.capacity()])
         self.ended_a_first_run = False  # in the last step
@@ -168,7 +169,8 @@ class _Campaign:
         if not self._waiting:
             self._waiting, self._taken = deque(self._taken), []
         while self._waiting and len(self._running) < capacity:
-            if not self._ledger.claim(job := self._waiting.popleft()):
+            job = self._waiting.popleft()
+            if not self._ledger.claim(job):
                 self._taken.append(job)
             elif self._ledger.is_done(job):
                 self._end(job)
@@ -177,7 +179,10 @@ class _Campaign:
 
     def _start(self, job: Job, alone: bool) -> None:
         problem = job.experiment.instance.build(self._data_dir)
-        code = needs(job.experiment.setup, self._remote)
+        modules, package = needs(job.experiment.setup, self._remote)
+        if modules and job.experiment not in self._states:
+            used = job.experiment.algorithm, problem
+            self._states[job.experiment] = Inputs(used, modules).state
         try:
             payload = cloudpickle.dumps((job, problem))
         except (TypeError, PicklingError) as error:
@@ -185,7 +190,8 @@ class _Campaign:
                 f"Cannot send {job} to a worker: {error}. Open files and connections within the "
                 "function that uses them."
             ) from error
-        self._running[self._workers.submit(work, payload, *code)] = job, alone
+        state = self._states.get(job.experiment, {})
+        self._running[self._workers.submit(work, payload, modules, package, state)] = job, alone
 
     def _collect(self, future: "Future[Outcome]") -> None:
         job, alone = self._running.pop(future)
@@ -203,7 +209,7 @@ class _Campaign:
             print(f"{job} failed: {outcome}", file=sys.stderr)
         else:
             self._ledger.keep(job, *outcome)
-            self.tally.computed.append(replace(outcome[0], trace=None))
+            self.tally.computed.append(outcome[0].without_arrays())
         self._end(job)
 
     def _end(self, job: Job) -> None:

@@ -1,18 +1,27 @@
-"""One stored run, and its cells under the headings of a CSV file."""
+"""One stored run: its row in a CSV file, and the arrays that are kept beside that."""
 
+import contextlib
 import hashlib
 import json
+import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
 
 from ... import registry
+from ...core.arrays import Floats
 from ...core.errors import InputError
 from ...files.text import number
-from .traces import Trace
+from ...files.writing import replacing
+
+Loaded = TypeVar("Loaded")
 
 FORMAT = 1
+ARRAYS_FORMAT = 1
 SCORES = tuple(registry.METRICS)
 SIZES = ("M", "D", "np", "N", "max_evaluations")
 #: The headings of a new file. Further metrics follow them, once a row has one.
@@ -49,9 +58,20 @@ def outside_metric(name: str, more_is_better: bool) -> str:
     return f"{name} ({'max' if more_is_better else 'min'})"
 
 
+def hv_key(point: Sequence[float]) -> str:
+    """Return the key under which an imported run keeps its hypervolume up to a point."""
+    return outside_metric(f"HV at {','.join(f'{value:.15g}' for value in point)}", True)
+
+
+def igd_key(file: str | Path) -> str:
+    """Return the same for its IGD to the front in a file."""
+    return outside_metric(f"IGD to {Path(file).name}", False)
+
+
 def metric_of(key: str) -> StoredMetric:
     """Describe one of our metrics, or an outside one."""
-    if outside := _OUTSIDE.fullmatch(key):
+    outside = _OUTSIDE.fullmatch(key)
+    if outside:
         return StoredMetric(outside[1], outside[1], outside[2] == "max")
     ours = registry.metric(key)
     return StoredMetric(key, ours.title, ours.more_is_better)
@@ -60,6 +80,21 @@ def metric_of(key: str) -> StoredMetric:
 def is_metric(heading: str) -> bool:
     """Tell a metric's column from one that a user has added."""
     return heading in registry.METRICS or (heading[-1:] == ")" and bool(_OUTSIDE.match(heading)))
+
+
+def read_settings(text: str) -> dict[str, str]:
+    """Read a list of settings, whose values may hold spaces.
+
+    >>> read_settings("rate=3 layers=(8, 4)")
+    {'rate': '3', 'layers': '(8, 4)'}
+    """
+    items = re.split(r"(?<!,) (?=\w+=)", text) if text else []
+    return {name: value for name, _, value in (item.partition("=") for item in items)}
+
+
+def settings_text(settings: Mapping[str, object]) -> str:
+    """Write settings as `read_settings` reads them."""
+    return " ".join(f"{name}={value}" for name, value in settings.items())
 
 
 class Setup(NamedTuple):
@@ -85,8 +120,7 @@ class Setup(NamedTuple):
     @property
     def changes(self) -> dict[str, str]:
         """The listed settings, by name."""
-        items = re.split(r"(?<!,) (?=\w+=)", self.settings) if self.settings else []
-        return {name: value for name, _, value in (item.partition("=") for item in items)}
+        return read_settings(self.settings)
 
     def identities(self) -> list["Setup"]:
         """Return the forms under which its runs are found, by hash and by list."""
@@ -96,22 +130,139 @@ class Setup(NamedTuple):
         return by_hash + by_list
 
 
+@dataclass
+class Trace:
+    """The feasible non-dominated objectives, and some metrics, after so many evaluations.
+
+    All objectives are minimised. The last entry is the run's end. A metric is NaN where it did
+    not apply.
+    """
+
+    evaluations: list[int] = field(default_factory=list)
+    fronts: list[Floats] = field(default_factory=list)
+    scores: Mapping[str, list[float]] = field(default_factory=dict)
+
+    def save(self, path: Path) -> None:
+        """Write it, with the metrics that an earlier trace of the same run has."""
+        scores = self.scores
+        with contextlib.suppress(DamagedArrays):
+            earlier = Trace.load(path)
+            if earlier and earlier.evaluations == self.evaluations:
+                scores = {**earlier.scores, **scores}
+        arrays = {
+            "evaluations": self.evaluations,
+            "sizes": [len(front) for front in self.fronts],
+            "objs": np.concatenate(self.fronts),
+        }
+        _save(path, arrays | {f"score_{name}": values for name, values in scores.items()})
+
+    @classmethod
+    def load(cls, path: Path) -> "Trace | None":
+        """Read it, if it is there."""
+        return _load(path, "trace", cls._of)
+
+    @classmethod
+    def _of(cls, arrays: dict[str, Any]) -> "Trace":
+        evaluations, sizes, objs = arrays["evaluations"].tolist(), arrays["sizes"], arrays["objs"]
+        scores = {
+            name.removeprefix("score_"): values.tolist()
+            for name, values in arrays.items()
+            if name.startswith("score_")
+        }
+        lengths = {len(each) for each in (evaluations, sizes, *scores.values())}
+        if len(lengths) > 1 or not evaluations or objs.ndim != 2 or sizes.sum() != len(objs):
+            raise ValueError("its arrays do not fit together")
+        return cls(evaluations, np.split(objs, sizes.cumsum()[:-1]), scores)
+
+
+@dataclass(frozen=True, eq=False)
+class FinalPopulation:
+    """A run's end, from which any metric can be measured later. Objectives have their own signs."""
+
+    decs: Floats
+    objs: Floats
+    cons: Floats
+    #: The time of the search, and the machine that it was taken on, if those are known.
+    seconds: float = math.nan
+    machine: str = ""
+    #: How far each objective moved in the run, which `Result.sets` takes as a scale.
+    progress: Floats | None = None
+
+    def save(self, path: Path) -> None:
+        """Write it."""
+        _save(path, {name: value for name, value in vars(self).items() if value is not None})
+
+    @classmethod
+    def load(cls, path: Path) -> "FinalPopulation | None":
+        """Read it, if it is there."""
+        return _load(path, "population", cls._of)
+
+    @classmethod
+    def _of(cls, arrays: dict[str, Any]) -> "FinalPopulation":
+        decs, objs, cons = arrays["decs"], arrays["objs"], arrays["cons"]
+        if not len(decs) == len(objs) == len(cons):
+            raise ValueError("its arrays do not fit together")
+        seconds, machine = float(arrays["seconds"]), str(arrays["machine"])
+        return cls(decs, objs, cons, seconds, machine, arrays.get("progress"))
+
+
+class DamagedArrays(ValueError):
+    """The file of a trace or of a population cannot be read."""
+
+
+def _save(path: Path, arrays: Mapping[str, Any]) -> None:
+    with replacing(path) as file:
+        np.savez_compressed(file, format=ARRAYS_FORMAT, **arrays)
+
+
+def _load(path: Path, kind: str, make: Callable[[dict[str, Any]], Loaded]) -> Loaded | None:
+    try:
+        with path.open("rb") as file, np.load(file) as saved:
+            arrays = dict(saved)
+        if arrays["format"] <= ARRAYS_FORMAT:
+            return make(arrays)
+    except FileNotFoundError:
+        return None
+    except Exception as error:  # zip, zlib and NumPy fail in many ways on a damaged file
+        cause = f"{type(error).__name__}: {error!s:.80}"
+        raise DamagedArrays(f"Going on without the damaged {kind} {path} ({cause}).") from error
+    raise InputError(f"{path} has format {arrays['format']}, so upgrade masr-repro.")
+
+
 @dataclass(frozen=True)
 class Row:
-    """A finished run. A store keeps its `trace` in a file apart, and `Store.trace` reads that."""
+    """A finished run. A store keeps its `trace` and its `final` population in files apart."""
 
     setup: Setup
     seed: int
     evaluations: int
     scores: dict[str, float] = field(default_factory=dict)
     trace: Trace | None = field(default=None, compare=False, repr=False)
+    final: FinalPopulation | None = field(default=None, compare=False, repr=False)
+    #: The metrics for which an imported run's file has a failure in place of a number.
+    failed: frozenset[str] = frozenset()
+
+    def without_arrays(self) -> "Row":
+        """Return what goes into the CSV file."""
+        return replace(self, trace=None, final=None)
 
     def cells(self) -> dict[str, object]:
         """Return the cells that are not empty, by heading."""
         setup = self.setup
-        sizes = dict(zip(SIZES, setup[2:7], strict=True)) | {"evaluations": self.evaluations}
-        texts = "algorithm", "problem", "origin", "settings", "digest"
-        known = {**sizes, **{name: getattr(setup, name) for name in texts}}
+        known = {
+            "M": setup.objectives,
+            "D": setup.dim,
+            "np": setup.sets,
+            "N": setup.pop_size,
+            "max_evaluations": setup.max_evaluations,
+            "evaluations": self.evaluations,
+            "algorithm": setup.algorithm,
+            "problem": setup.problem,
+            "origin": setup.origin,
+            "settings": setup.settings,
+            "digest": setup.digest,
+            "failed_metrics": "; ".join(sorted(self.failed)),
+        }
         always = {"format": FORMAT, "seed": self.seed, "revision": setup.revision}
         return always | {name: value for name, value in known.items() if value} | self.scores
 
@@ -123,27 +274,46 @@ class Row:
         for name in ("algorithm", "problem", "seed", "revision"):
             if not cells[name]:
                 raise ValueError(f"{name} is empty")
-        origin, settings = (
-            "" if text in _EMPTY else text
-            for text in (cells.get("origin", ""), cells.get("settings", UNKNOWN))
-        )
-        # A spreadsheet takes some hashes for numbers, and rewrites them.
-        hashed = text if DIGEST.fullmatch(text := cells.get("digest", "").lower()) else ""
-        if not hashed and settings == UNKNOWN:
-            raise ValueError(f"the digest {text!r} is damaged, and no settings stand in for it")
-        origin = origin or ("a file of unknown name" if hashed == _IMPORTED else "")
-        if not origin and (lost := [name for name in SIZES if name not in cells]):
-            raise InputError(f"the column {lost[0]} is missing. Put it back")
-        m, d, sets, n, budget = (_whole(cells, name) for name in SIZES)
-        identity = _whole(cells, "revision"), hashed, origin, settings
-        setup = Setup(cells["algorithm"], cells["problem"], m, d, sets, n, budget, *identity)
-        filled = (name for name, text in cells.items() if text not in _EMPTY and is_metric(name))
+        setup = _setup(cells)
+        filled = [name for name, text in cells.items() if text not in _EMPTY and is_metric(name)]
         scores = {name: _number(name, cells[name]) for name in filled}
-        return cls(setup, _whole(cells, "seed"), _whole(cells, "evaluations"), scores)
+        failed = frozenset(filter(is_metric, cells.get("failed_metrics", "").split("; ")))
+        seed, evaluations = _whole(cells, "seed"), _whole(cells, "evaluations")
+        return cls(setup, seed, evaluations, scores, failed=failed)
+
+
+def _setup(cells: Mapping[str, str]) -> Setup:
+    origin, settings = cells.get("origin", ""), cells.get("settings", UNKNOWN)
+    origin = "" if origin in _EMPTY else origin
+    settings = "" if settings in _EMPTY else settings
+    # A spreadsheet takes some hashes for numbers, and rewrites them.
+    text = cells.get("digest", "").lower()
+    hashed = text if DIGEST.fullmatch(text) else ""
+    if not hashed and settings == UNKNOWN:
+        raise ValueError(f"the digest {text!r} is damaged, and no settings stand in for it")
+    if not origin and hashed == _IMPORTED:
+        origin = "a file of unknown name"
+    lost = [name for name in SIZES if name not in cells]
+    if lost and not origin:
+        raise InputError(f"the column {lost[0]} is missing. Put it back")
+    return Setup(
+        algorithm=cells["algorithm"],
+        problem=cells["problem"],
+        objectives=_whole(cells, "M"),
+        dim=_whole(cells, "D"),
+        sets=_whole(cells, "np"),
+        pop_size=_whole(cells, "N"),
+        max_evaluations=_whole(cells, "max_evaluations"),
+        revision=_whole(cells, "revision"),
+        digest=hashed,
+        origin=origin,
+        settings=settings,
+    )
 
 
 def _number(name: str, text: str) -> float:
-    if (value := number(text)) is None:
+    value = number(text)
+    if value is None:
         raise ValueError(f"{name} is {text!r}, which is not a number")
     return value
 

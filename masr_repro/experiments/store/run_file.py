@@ -123,7 +123,17 @@ class RunFile:
                 self.faults.append(f"Skipping damaged line {line.number} of {self.path}: {error}.")
 
     def _take(self, line: _Line) -> None:
-        if header := _header(line.text):
+        header = _header(line.text)
+        if "\0" in line.text.strip("\0") and not header:
+            if self._section:
+                self._section.append(line)
+            raise ValueError("zero bytes stand in place of some text, which may be several rows")
+        if line.text.startswith("\0"):
+            self.faults.append(
+                f"Line {line.number} of {self.path} starts with zero bytes, which may have been "
+                "runs. Delete those bytes."
+            )
+        if header:
             _require_columns(header)
             self._header, self._section = header, [line]
         elif not line.end and _is_torn(line.text, self._header):
@@ -139,7 +149,8 @@ class RunFile:
             if self._section:
                 self._section.append(line)
             _require_columns(self._header)
-            if row := _row(line.text, self._header):
+            row = _row(line.text, self._header)
+            if row:
                 self.rows.append(row)
 
 
@@ -238,7 +249,8 @@ def _row(text: str, header: _Header) -> Row | None:
     if not any(cells):
         return None
     named = dict(zip(header.names, cells, strict=False))
-    if (version := named.get("format", "")).isdecimal() and int(version) > FORMAT:
+    version = named.get("format", "")
+    if version.isdecimal() and int(version) > FORMAT:
         raise InputError(f"it has format {version}, so upgrade masr-repro to read it")
     shifted = any(cells[len(header.names) :]) and not DIGEST.fullmatch(named.get("digest", ""))
     if len(cells) < _needed(header) or shifted:

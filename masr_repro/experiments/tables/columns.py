@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import MISSING, dataclass, fields, replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 
 from ... import registry
@@ -12,14 +12,15 @@ from ...core.algorithm import Algorithm
 from ...core.errors import InputError, fold, match_name
 from ...core.names import pick_name, split_list
 from ..instances import Instance, for_instance, table_algorithm
+from ..runs.fingerprints import algorithm_source
 from ..runs.jobs import PROBLEM_SOURCE, SOURCE, Experiment, stored_name
-from ..store.rows import UNKNOWN, Setup
-from ..store.store import Store
+from ..store import Store
+from ..store.rows import UNKNOWN, Setup, digest, read_settings, settings_text
 
-_NAME = re.compile(r"(.+?)(?:@(\d+))?(?: (\w+=.*))?")  # name, revision, settings
+_HEADING = re.compile(r"(.+?)(?:@(\d+))?(?: (\w+=.*))?", re.DOTALL)  # name, revision, settings
 _ANY_INSTANCE = Instance("any", 0, 0, 0, 0)
 
-#: How a user names a column: by a text, an algorithm, or a class of algorithms.
+#: How a user names a column: by a text, an algorithm, or a class of algorithms, ours or pymoo's.
 Wish = str | Algorithm | type[Algorithm]
 Wishes = Sequence[Wish] | Mapping[str, Wish]
 
@@ -42,9 +43,21 @@ class Column:
         """Return what fills the column on an instance, if we can run it."""
         if not (self.algorithm and instance):
             return None
-        return Experiment(for_instance(self.algorithm, instance), instance)
+        return Experiment(for_instance(self.algorithm, instance), instance, self._source)
 
-    cell = experiment
+    def settings(self, instance: Instance | None) -> dict[str, str]:
+        """Return the values of its settings on an instance, as far as they are known."""
+        if self.algorithm:
+            algorithm = for_instance(self.algorithm, instance) if instance else self.algorithm
+            return {field.name: str(getattr(algorithm, field.name)) for field in fields(algorithm)}
+        listed = _shared(self.setups).changes if self.setups else {}
+        known = listed | _parts(self.label)[2]
+        return {name: known[name] for name in known if name not in (SOURCE, PROBLEM_SOURCE)}
+
+    @cached_property
+    def _source(self) -> str | None:
+        """It is taken once, so that a table finds the runs that it has just computed."""
+        return algorithm_source(self.algorithm) if self.algorithm else None
 
     @property
     def is_usual(self) -> bool:
@@ -84,7 +97,8 @@ def _given(store: Store, wishes: Wishes, known: list[str]) -> list[Column]:
         return [replace(column, label=label) for label, column in headed]
     names: list[Wish] = []
     for wish in wishes:
-        names += split_list(wish) if isinstance(wish, str) and wish not in known else [wish]
+        is_list = isinstance(wish, str) and wish not in [*known, *store.headings("columns")]
+        names += split_list(str(wish)) if is_list else [wish]
     named = [(name, column) for name in names for column in _named(store, name, known)]
     return [_apart(*each, named) for each in named]
 
@@ -129,7 +143,8 @@ def _in_folder(store: Store) -> list[Column]:
 
 def _of_object(given: object) -> Column:
     """Head an algorithm by its name, and the settings that it was given."""
-    algorithm = given() if isinstance(given, type) and issubclass(given, Algorithm) else given
+    is_class = isinstance(given, type) and issubclass(given, Algorithm)
+    algorithm = given() if is_class and callable(given) else registry.as_algorithm(given)
     if not isinstance(algorithm, Algorithm):
         raise InputError(
             f"{given!r:.60} is not an algorithm. Name one, or subclass masr_repro.Algorithm."
@@ -138,49 +153,122 @@ def _of_object(given: object) -> Column:
     for ours in (each for each in registry.ALGORITHMS if fold(each) == fold(name)):
         if type(algorithm) is not type(table_algorithm(ours)):
             raise InputError(f"Your algorithm is called {name}, which is taken. Set `name`.")
-    changed = (
-        f"{field.name}={value}"
-        for field in fields(algorithm)
-        if isinstance(value := getattr(algorithm, field.name), str | int | float)
-        and (field.name in vars(algorithm)["_given"] or field.default not in (value, MISSING))
-    )
-    return Column(" ".join([name, *changed]), name, algorithm)
+    shown = {}
+    for field in fields(algorithm):
+        value = getattr(algorithm, field.name)
+        if not isinstance(value, str | int | float):
+            continue
+        if field.name in vars(algorithm)["_given"] or field.default not in (value, MISSING):
+            shown[field.name] = value
+    return Column(f"{name} {settings_text(shown)}".strip(), name, algorithm)
 
 
-def _named(store: Store, text: Wish, known: list[str]) -> list[Column]:
-    """Take an object, `file.py:name`, or another name with any `@revision` and settings."""
-    if not isinstance(text, str):
-        return [_of_object(text)]
-    if text not in known and registry.is_file_reference(text):
-        algorithm = registry.load_algorithm(text)
+def _parts(heading: str) -> tuple[str, str | None, dict[str, str]]:
+    """Split a heading into its name, any revision after an @, and its settings."""
+    parts = _HEADING.fullmatch(heading)
+    return (parts[1], parts[2], read_settings(parts[3] or "")) if parts else (heading, None, {})
+
+
+def _named(store: Store, wish: Wish, known: list[str]) -> list[Column]:
+    """Return the columns of an object, of an earlier table's heading, or of a name."""
+    if not isinstance(wish, str):
+        return [_of_object(wish)]
+    if wish not in known:
+        earlier = _earlier_heading(store, wish)
+        if earlier:
+            return [earlier]
+    name, revision, settings = (wish, None, {}) if wish in known else _parts(wish)
+    try:
+        runnable = _runnable(name, revision, known)
+        if runnable:
+            return [_with(runnable, settings)]
+    except InputError as error:
+        stored = [each for each in known if fold(each) == fold(name)]
+        lacks_library = registry.library_of(name) and stored and not settings
+        if not (lacks_library or any(c.label == wish for n in stored for c in _stored(store, n))):
+            raise
+        warnings.warn(f"Only the stored runs of {name} can be used. {error}", stacklevel=2)
+    name = pick_name("algorithm", name, known)
+    stored_columns = _stored(store, name)
+    chosen = _matching(stored_columns, revision, settings)
+    if not chosen:
+        others = ", ".join(column.label for column in stored_columns) or "none of it"
+        raise InputError(f"The store has no runs of {wish}. It has {others}.")
+    return chosen if len(chosen) > 1 or not settings else [replace(chosen[0], label=wish)]
+
+
+def _runnable(name: str, revision: str | None, known: list[str]) -> Column | None:
+    """Return the column of a user's file, of another library or of ours, if the name is one."""
+    if name not in known and registry.is_file_reference(name):
+        algorithm = registry.load_algorithm(name)
         ours = algorithm.name in registry.ALGORITHMS
-        other = ours and algorithm != table_algorithm(algorithm.name)
-        name = stored_name(algorithm.name)
-        return [Column(text if other else name, name, algorithm)]
-    parts = None if text in known else _NAME.fullmatch(text)
-    given, revision, listed = parts.groups() if parts else (text, None, None)
-    pairs = (item.partition("=") for item in (listed or "").split())
-    settings = {key: value for key, _, value in pairs}
-    if given.lower().startswith("platemo:") and not revision:
-        try:
-            outside = registry.load_algorithm(given)
-        except InputError as error:
-            if fold(given) not in map(fold, known):
-                raise
-            warnings.warn(f"Only the stored runs of {given} can be used. {error}", stacklevel=2)
-        else:
-            return [_with(Column(outside.name, outside.name, outside), settings)]
-    name = pick_name("algorithm", given, known)
+        is_changed = ours and algorithm != table_algorithm(algorithm.name)
+        own_name = stored_name(algorithm.name)
+        return Column(name if is_changed else own_name, own_name, algorithm)
+    if registry.library_of(name):
+        if revision:
+            return None
+        algorithm = registry.load_algorithm(name)
+        return Column(algorithm.name, algorithm.name, algorithm)
+    name = pick_name("algorithm", name, known)
     if name in registry.ALGORITHMS and revision in (None, str(table_algorithm(name).revision)):
-        return [_with(Column.usual(name), settings)]
-    stored = _stored(store, name)
-    wanted = int(revision) if revision else max(column.setups[0].revision for column in stored)
-    found = [column for column in stored if column.setups[0].revision == wanted]
-    exact = [c for c in found if c.label.removeprefix(name).partition(" ")[2] == (listed or "")]
-    if not (chosen := exact if listed else exact or found):
-        others = ", ".join(column.label for column in stored) or "none of it"
-        raise InputError(f"The store has no runs of {text}. It has {others}.")
-    return chosen
+        return Column.usual(name)
+    return None
+
+
+def _matching(stored: list[Column], revision: str | None, settings: dict[str, str]) -> list[Column]:
+    """Return the stored columns of a revision, by default the last, that have these settings."""
+    last = max((column.setups[0].revision for column in stored), default=0)
+    found = [column for column in stored if column.setups[0].revision == int(revision or last)]
+    wanted = _normalised(settings)
+    exact = [c for c in found if _normalised(_parts(c.label[len(c.name) - 1 :])[2]) == wanted]
+    if exact or not settings:
+        return exact or found
+    # A heading leaves out the settings that all stored runs share, and one may still type those.
+    return [column for column in found if _normalised(column.settings(None)) == wanted]
+
+
+def _normalised(settings: Mapping[str, str]) -> dict[str, object]:
+    """Let 3 equal 3.0, and false equal False."""
+    words = {"true": 1.0, "false": 0.0, "none": None}
+    values: dict[str, object] = {}
+    for name, text in settings.items():
+        try:
+            values[fold(name)] = float(text)
+        except ValueError:
+            values[fold(name)] = words.get(text.lower(), text)
+    return values
+
+
+def column_headings(
+    store: Store, columns: Sequence[Column], instances: Sequence[Instance]
+) -> dict[str, object]:
+    """Return the setups behind each heading that would not lead to its algorithm if typed back."""
+    earlier = store.headings("columns")
+    headings: dict[str, object] = {}
+    for column in columns:
+        anywhere = column.experiment(_ANY_INSTANCE)
+        by_name = column.name in registry.ALGORITHMS or registry.library_of(column.name)
+        name, _, settings = _parts(column.label)
+        if not anywhere or registry.is_file_reference(name):
+            continue
+        if name == column.name and (by_name or not settings):
+            continue
+        identity = digest(anywhere.setup)
+        before = earlier.get(column.label, {})
+        setups = before["setups"] if before.get("algorithm") == identity else []
+        for experiment in filter(None, map(column.experiment, instances)):
+            if list(experiment.setup) not in setups:
+                setups = [*setups, list(experiment.setup)]
+        headings[column.label] = {"algorithm": identity, "setups": setups}
+    return headings
+
+
+def _earlier_heading(store: Store, heading: str) -> Column | None:
+    listed = store.headings("columns").get(heading, {}).get("setups", [])
+    rows = (row for fields in listed for row in store.runs(Setup(*fields)).values())
+    setups = tuple(dict.fromkeys(row.setup for row in rows))
+    return Column(heading, setups[0].algorithm, None, setups) if setups else None
 
 
 def _apart(text: Wish, column: Column, named: list[tuple[Wish, Column]]) -> Column:
@@ -200,7 +288,7 @@ def _varied(column: Column, settings: Mapping[str, Sequence[object]]) -> list[Co
 def _with(column: Column, settings: Mapping[str, object]) -> Column:
     if not (settings and column.algorithm):
         return column
-    label = " ".join([column.label, *(f"{name}={value}" for name, value in settings.items())])
+    label = f"{column.label} {settings_text(settings)}"
     return Column(label, column.name, column.algorithm.with_settings(settings))
 
 
@@ -224,7 +312,7 @@ def _stored(store: Store, name: str) -> list[Column]:
     return columns
 
 
-def _shared(setups: list[Setup]) -> Setup:
+def _shared(setups: Sequence[Setup]) -> Setup:
     """Return a setup with just those settings that some setups all have."""
     common = set.intersection(*(set(setup.changes.items()) for setup in setups))
     return setups[0]._replace(settings=" ".join(map("=".join, common)))

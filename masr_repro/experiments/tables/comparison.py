@@ -12,8 +12,8 @@ from ...core.errors import InputError
 from ...problems.suites.smmop import SMMOPS
 from ..instances import Instance
 from ..runs.jobs import Experiment
+from ..store import Store
 from ..store.rows import Row, Setup
-from ..store.store import Store
 from .columns import Column
 from .samples import Budget, Place, RunIndex, place_of, problem_source
 
@@ -63,6 +63,12 @@ class TableRow(NamedTuple):
         """The runs of all its cells."""
         return [run for cell in self.cells for run in cell.runs]
 
+    @property
+    def key(self) -> tuple[str | int, ...]:
+        """What names it in a table."""
+        place = self.problem.place
+        return self.name, place.objectives, place.dim, place.sets, *self.budget
+
     def __str__(self) -> str:
         place = self.problem.place
         sizes = {"D": place.dim, "np": place.sets, "N": self.budget.pop_size}
@@ -111,7 +117,8 @@ class Comparison:
         rows: list[TableRow] = []
         for problem in self.problems:
             name = problem.place.problem
-            if problem.source and places.count(problem.place) > 1:
+            is_numbered = texts.get(problem.source, "").startswith(f"{name} #")
+            if problem.source and (is_numbered or places.count(problem.place) > 1):
                 name = texts.get(problem.source, name + _YOURS)
             groups = [self._wanted_runs(index, column, problem) for column in self.columns]
             rows += self._split(problem, name, groups)

@@ -13,9 +13,9 @@ from ...core.layout import Table
 from ...core.names import printable
 from ...core.wording import counted
 from ..store.rows import metric_of
+from . import ResultTable, TableCell
 from .render import further_lines
 from .statistics import mean_and_std
-from .tables import ResultTable, TableCell
 
 # What a page holds in type that can be read. Further columns and lines go on further pages.
 _MOST_COLUMNS, _MOST_LINES = 10, 52

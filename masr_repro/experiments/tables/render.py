@@ -9,8 +9,8 @@ from html import escape
 from ...core.layout import Table, Text, show_table
 from ...core.names import printable
 from ..store.rows import metric_of
+from . import ResultTable, Style, TableCell
 from .statistics import mean_and_std, quartiles
-from .tables import ResultTable, Style, TableCell
 
 FORMAT = 1
 _TOTALS = "+/-/="
@@ -187,18 +187,3 @@ def show_overall(results: ResultTable) -> None:
         rank = [f"{ranking.ranks[k]:.2f}"] if ranking else []
         rows.append([name, results.runs_of(k), best, "control" if is_control else signs, *rank])
     show_table(Table(header, rows, title=f"{results.title}, over all problems"))
-
-
-# Former names, for the modules that have yet to move.
-class Grid(Table):
-    """The former type of a table."""
-
-    def __init__(self, name, title, header, keys, rows, notes, records):  # type: ignore[no-untyped-def]
-        super().__init__(header, rows, keys, title, notes=notes, name=name, records=records)
-
-
-def grid_of(results: ResultTable):  # type: ignore[no-untyped-def]
-    """Return what had `control_first`."""
-    from types import SimpleNamespace
-
-    return SimpleNamespace(control_first=lambda: text_table(results, control_first=True))

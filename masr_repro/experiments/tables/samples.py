@@ -11,8 +11,8 @@ from ...core.errors import fold
 from ...registry import ALGORITHMS
 from ..instances import Instance
 from ..runs.jobs import PROBLEM_SOURCE, SOURCE, Experiment, paper_experiment
+from ..store import Store
 from ..store.rows import Row, Setup
-from ..store.store import Store
 from .columns import Column
 
 SAME_BUDGET = 1.2  # the most by which runs of one budget differ in their evaluations
@@ -72,8 +72,6 @@ class RunIndex:
         runs = self._by_seed(experiment.setup)
         return [runs[seed] for seed in sorted(runs) if seed <= (self._most or seed)]
 
-    of_cell = of_experiment
-
     def values(self, experiment: Experiment, metric: str) -> list[float]:
         """Return one metric of those of an experiment's runs that have it."""
         return values_of(self.of_experiment(experiment), metric)
@@ -103,10 +101,6 @@ class RunIndex:
             return evaluations, abs(budget.pop_size - instance.pop_size)
 
         return groups[min(groups, key=distance)] if groups else []
-
-    def nearest(self, name: str, instance: Instance, setups: Sequence[Setup] = ()) -> list[Row]:
-        """The former name of `of`."""
-        return self.of(Column(name, name, None, tuple(setups)), instance)
 
     def by_budget(self, column: Column, place: Place, source: str = "") -> dict[Budget, list[Row]]:
         """Return all of a column's runs on a problem, or on the user's problem with that source."""
@@ -185,9 +179,6 @@ def group_by_budget(rows: Sequence[Row]) -> dict[Budget, list[Row]]:
         budget = row.setup.max_evaluations or _near(row.evaluations, budgets) or _only(budgets)
         groups[Budget(size, budget)].append(row)
     return dict(groups)
-
-
-by_effort = group_by_budget
 
 
 def _near(spent: int, budgets: list[int]) -> int:

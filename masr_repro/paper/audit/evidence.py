@@ -9,7 +9,7 @@ from typing import TypeVar
 from ...core.wording import capital, counted, listing
 from ...experiments.instances import Instance, Printed
 from ...experiments.runs.jobs import Experiment
-from ...experiments.store.store import Store
+from ...experiments.store import Store
 from ...experiments.tables.document import Table, share, span
 from ...experiments.tables.samples import RunIndex, values_of
 from ...problems.suites.smmop import SMMOPS

@@ -6,7 +6,7 @@ from statistics import median
 
 from ...experiments.instances import Instance
 from ...experiments.runs.jobs import Experiment, Job, jobs_of
-from ...experiments.store.store import Store
+from ...experiments.store import Store
 from ...problems.real_world.instances import REAL_WORLD
 from ...problems.suites.planted import FAMILIES
 from ...problems.suites.smmop import SMMOPS

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...experiments.instances import Instance, Printed
 from ...experiments.runs.jobs import Job
-from ...experiments.store.store import Store
+from ...experiments.store import Store
 from ..campaign.studies import TUNING_BINARY, fitting_instances
 from ..published import printed_cells
 from . import choices

@@ -14,8 +14,8 @@ from ...core.wording import counted
 from ...experiments.instances import Instance
 from ...experiments.runs.jobs import Experiment, Job
 from ...experiments.runs.runner import Resources
+from ...experiments.store import Store
 from ...experiments.store.rows import Row, Setup
-from ...experiments.store.store import Store
 from ...problems.problem import Problem
 from ...solve.driver import prepare
 from ...solve.progress import progress_bar

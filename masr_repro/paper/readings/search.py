@@ -8,7 +8,7 @@ import numpy as np
 
 from ...experiments.instances import Instance, Printed
 from ...experiments.runs.jobs import Job
-from ...experiments.store.store import Store
+from ...experiments.store import Store
 from ..campaign.studies import FIRST_SEED
 from .choices import Question, Reading
 from .runs import METHOD, experiment_of

@@ -1,5 +1,6 @@
-"""IGD and IGDX as PlatEMO computes them, and the count of the true sets that are reached."""
+"""Distances to the true front and to the true Pareto sets. IGD and IGDX are PlatEMO's."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,13 +10,19 @@ from ...core.arrays import Floats
 from ...core.jit import kernel
 from ...core.population import Solutions
 from ..problem import ParetoSet, Problem
-from .metric import Metric, as_points, best_front
+from . import Metric, as_points, best_front
 
 
 def igd(objs: ArrayLike, reference: ArrayLike) -> float:
     """Return the mean distance from each point of a reference front to the nearest of `objs`.
 
-    Every row counts. A run's `igd` is this of its feasible, non-dominated rows.
+    Parameters
+    ----------
+    objs
+        Objective values, one solution in each row. Every row counts, whereas a run's `igd` is that
+        of its feasible, non-dominated rows.
+    reference
+        Points of the true front, one in each row.
 
     Examples
     --------
@@ -25,8 +32,36 @@ def igd(objs: ArrayLike, reference: ArrayLike) -> float:
     return _mean_distance(as_points("objs", objs), reference)
 
 
+def igd_plus(objs: ArrayLike, reference: ArrayLike) -> float:
+    """Return IGD+ (Ishibuchi et al., 2015): IGD over the objectives in which a solution is worse.
+
+    Parameters
+    ----------
+    objs
+        Values of objectives that are minimised, one solution in each row.
+    reference
+        Points of the true front, one in each row.
+
+    Examples
+    --------
+    >>> igd_plus([[0, 2], [1, 0]], reference=[[0, 1], [1, 0.5]])
+    0.5
+    """
+    import moocore
+
+    points = as_points("objs", objs)
+    return float(moocore.igd_plus(points, ref=as_points("reference", reference, points.shape[1])))
+
+
 def igdx(decs: ArrayLike, reference: ArrayLike) -> float:
     """Return the mean distance from each sample of the Pareto sets to the nearest of `decs`.
+
+    Parameters
+    ----------
+    decs
+        Decision variables, one solution in each row.
+    reference
+        Samples of all Pareto sets, one in each row.
 
     Examples
     --------
@@ -34,6 +69,29 @@ def igdx(decs: ArrayLike, reference: ArrayLike) -> float:
     2.5
     """
     return _mean_distance(as_points("decs", decs), reference)
+
+
+def psp(decs: ArrayLike, reference: ArrayLike) -> float:
+    """Return the Pareto sets proximity (Yue et al., 2018): the cover rate over IGDX.
+
+    The cover rate is the geometric mean, over the variables, of the share of the reference's range
+    that the solutions' range covers. More is better, and rPSP is 1 / PSP.
+
+    Parameters
+    ----------
+    decs
+        Decision variables, one solution in each row.
+    reference
+        Samples of all Pareto sets, one in each row.
+
+    Examples
+    --------
+    >>> psp([[0, 5], [1, 5]], reference=[[0, 5], [2, 5], [4, 5], [1, 5]])
+    0.5
+    """
+    points = as_points("decs", decs)
+    samples = as_points("reference", reference, points.shape[1])
+    return _ratio(_cover_rate(points, samples), igdx(points, samples))
 
 
 def distance_to_sets(decs: Floats, sets: Sequence[ParetoSet]) -> float:
@@ -92,24 +150,80 @@ def _nearest_distances(references: Floats, points: Floats, offsets: Floats) -> F
     return np.asarray(np.sqrt(nearest))
 
 
-def _to_reference_sets(problem: Problem, solutions: Solutions) -> float | None:
-    return distance_to_sets(solutions.decs, sets) if (sets := problem.reference_sets()) else None
+def _cover_rate(decs: Floats, reference: Floats) -> float:
+    """A variable that is constant in the reference counts as covered."""
+    low, high = reference.min(axis=0), reference.max(axis=0)
+    overlap = np.minimum(decs.max(axis=0), high) - np.maximum(decs.min(axis=0), low)
+    varies = high > low
+    shares = overlap[varies] / (high - low)[varies]
+    if (shares <= 0).any():
+        return 0.0
+    return math.exp(np.log(shares).sum() / len(low))  # their product could underflow
 
 
-def _to_true_sets(problem: Problem, solutions: Solutions) -> float | None:
-    return distance_to_sets(solutions.decs, sets) if (sets := problem.pareto_sets()) else None
+def _corners(sets: Sequence[ParetoSet]) -> Floats:
+    """Return two rows for each set: the least and the greatest value of each variable."""
+    corners = []
+    for known in sets:
+        for extreme in (known.samples.min(axis=0), known.samples.max(axis=0)):
+            corner = known.fixed.astype(np.float64)
+            corner[known.varying] = extreme
+            corners.append(corner)
+    return np.array(corners)
 
 
-def _found(problem: Problem, solutions: Solutions) -> float | None:
-    return sets_found(solutions.decs, sets) if (sets := problem.pareto_sets()) else None
+def _ratio(numerator: float, denominator: float) -> float:
+    return numerator / denominator if denominator else math.inf
 
 
-def _to_front(problem: Problem, solutions: Solutions) -> float | None:
-    optimum, front = problem.optimum(), best_front(solutions)
-    return igd(front, optimum) if optimum is not None and len(optimum) > 1 and len(front) else None
+def _run_igdx(problem: Problem, solutions: Solutions) -> float | None:
+    sets = problem.reference_sets()
+    return distance_to_sets(solutions.decs, sets) if sets else None
 
 
-IGDX = Metric("IGDX", _to_reference_sets)
-IGDX_TRUE = Metric("IGDX against the true Pareto sets", _to_true_sets)
-IGD = Metric("IGD", _to_front)
-SETS_FOUND = Metric("Sets found", _found, more_is_better=True)
+def _run_igdx_true(problem: Problem, solutions: Solutions) -> float | None:
+    sets = problem.pareto_sets()
+    return distance_to_sets(solutions.decs, sets) if sets else None
+
+
+def _run_sets_found(problem: Problem, solutions: Solutions) -> float | None:
+    sets = problem.pareto_sets()
+    return sets_found(solutions.decs, sets) if sets else None
+
+
+def _run_psp(problem: Problem, solutions: Solutions) -> float | None:
+    sets = problem.pareto_sets()
+    if not sets:
+        return None
+    decs = solutions.decs
+    return _ratio(_cover_rate(decs, _corners(sets)), distance_to_sets(decs, sets))
+
+
+def _run_rpsp(problem: Problem, solutions: Solutions) -> float | None:
+    proximity = _run_psp(problem, solutions)
+    return None if proximity is None else _ratio(1, proximity)
+
+
+def true_front(problem: Problem) -> Floats | None:
+    """Return samples of the problem's front, if it has more than a reference point."""
+    optimum = problem.optimum()
+    return optimum if optimum is not None and len(optimum) > 1 else None
+
+
+def _run_igd(problem: Problem, solutions: Solutions) -> float | None:
+    reference, front = true_front(problem), best_front(solutions)
+    return igd(front, reference) if reference is not None and len(front) else None
+
+
+def _run_igd_plus(problem: Problem, solutions: Solutions) -> float | None:
+    reference, front = true_front(problem), best_front(solutions)
+    return igd_plus(front, reference) if reference is not None and len(front) else None
+
+
+IGDX = Metric("IGDX", _run_igdx)
+IGDX_TRUE = Metric("IGDX against the true Pareto sets", _run_igdx_true)
+SETS_FOUND = Metric("Sets found", _run_sets_found, more_is_better=True)
+PSP = Metric("PSP", _run_psp, more_is_better=True)
+RPSP = Metric("rPSP", _run_rpsp)
+IGD = Metric("IGD", _run_igd)
+IGD_PLUS = Metric("IGD+", _run_igd_plus)

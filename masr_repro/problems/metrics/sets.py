@@ -9,8 +9,8 @@ from ...core.errors import FAILED, InputError
 from ...core.population import Solutions
 from ...core.sorting import front_numbers
 from ..problem import Problem
+from . import best_rows
 from .grouping import Points, set_labels
-from .metric import best_rows
 
 # Where the front has no extent to measure a lag by, this share of the run's progress stands in.
 _OF_PROGRESS = 0.01
