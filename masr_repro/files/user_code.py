@@ -126,9 +126,13 @@ def _prefer(folder: str) -> None:
 
 def error_with_place(error: BaseException) -> str:
     """Describe an error, with the last line of the user's own code that it passed through."""
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if is_own(Path(frame.filename))]
-    where = f" ({own[-1].filename}, line {own[-1].lineno}, in {own[-1].name})" if own else ""
+    where = ""
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        # Code that was sent to a worker has lost its file's name, but its module has not.
+        file = frame.f_globals.get("__file__")
+        if is_own(Path(file)) if file else frame.f_globals.get("__name__") == "__main__":
+            place = Path(file).name if file else "your notebook's cell"
+            where = f" ({place}, line {line}, in {frame.f_code.co_name})"
     return f"{type(error).__name__}: {error}{where}"
 
 
