@@ -147,6 +147,14 @@ def test_an_algorithm_that_takes_earlier_evaluations_loses_only_the_damaged_line
     assert len(held(path)) == optimizer.result.evaluations == 48
 
 
+def test_an_unfinished_result_has_the_latest_values_if_the_algorithm_can_take_them():
+    with study(None, Resumer(), batch_size=2) as optimizer:
+        assert optimizer.result is None
+        solutions = told(optimizer, 1)
+        assert sorted(optimizer.result.decs.tolist()) == sorted(solutions)
+        assert (optimizer.result.evaluations, optimizer.result.stopped) == (2, "unfinished")
+
+
 def test_a_damaged_first_line_can_be_put_back(path):
     with study(path) as optimizer:
         told(optimizer, 2)

@@ -148,6 +148,7 @@ class Optimizer:
         )
         assert isinstance(run.score, BatchEvaluator)
         self._columns, self._saved = run.score.columns, run.score.checkpoint
+        run.score.keeps_history = method.takes_earlier_evaluations
         self._search = Driver(problem, method, run, by_default=algorithm is None)
         self._handover.open(self._search, stack)
         self._close = weakref.finalize(self, self._handover.close)
@@ -167,9 +168,13 @@ class Optimizer:
 
     @property
     def result(self) -> Result | None:
-        """The result. Before the end it is the last whole population, or None if there is none."""
+        """The result, or None if there is none yet.
+
+        Before the end it is Scout's best of all that was told, or another algorithm's last whole
+        population.
+        """
         state = self._handover.wait(quietly=True)
-        return state if isinstance(state, Result) else self._search.result("unfinished")
+        return state if isinstance(state, Result) else self._search.so_far()
 
     def ask(self, *, as_frame: bool = False) -> Any:
         """Return the (n, D) solutions to evaluate: the same ones, until they are told.

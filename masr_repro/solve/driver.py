@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from typing import NoReturn
 
 import numpy as np
 
@@ -97,7 +98,12 @@ class Driver:
         """Return the last population without its failures, if there is one."""
         if self._first_objs is None or self._last is None:
             return None
-        last = self._for_user(self._last)
+        return self._result_of(self._last, self._first_objs, self._run.evaluations, stopped)
+
+    def _result_of(
+        self, population: Solutions, first_objs: Floats, evaluations: int, stopped: Stop
+    ) -> Result:
+        last = self._for_user(population)
         seconds = time.perf_counter() - seconds_compiling() - self._began
         failures = self._evaluator.failures if self._evaluator else 0
         rows = last.objs[:, 0] != FAILED if failures else slice(None)
@@ -107,13 +113,13 @@ class Driver:
             decs,
             objs,
             cons,
-            self._run.evaluations,
+            evaluations,
             seconds,
             stopped,
             self._problem,
             self._algorithm,
             failures,
-            relative_progress(self._first_objs, last.objs[rows]),
+            relative_progress(first_objs, last.objs[rows]),
             completeness=getattr(self._last, "completeness", None),
             _by_default=self._by_default,
         )
@@ -140,16 +146,26 @@ class Driver:
         return self._generations(callback)
 
     def _take_earlier(self, evaluator: BatchEvaluator) -> None:
-        """Go on from a checkpoint's earlier evaluations, whose best are the result for now."""
-        spent = evaluator.run_from_earlier(self._algorithm)
-        if spent is None or spent.earlier is None:
-            return
-        spent.max_evaluations = spent.evaluations
-        self._first_objs = spent.earlier.objs[: spent.pop_size]
-        for population in self._algorithm.search(spent):
-            self._last = Population(population.decs, population.objs, population.cons)
-            break
+        """Go on from a checkpoint's earlier evaluations, if the search is to."""
         self._run = evaluator.run_from_earlier(self._algorithm) or self._run
+        if self._run.earlier:
+            self._first_objs = self._run.earlier.objs[: self._run.pop_size]
+
+    def so_far(self) -> Result | None:
+        """Return the result of a search that is waiting for values.
+
+        An algorithm that takes earlier evaluations is given all of them and no budget, so that the
+        result has the latest too.
+        """
+        told = self._evaluator.history() if self._evaluator else None
+        if told is None:
+            return self.result("unfinished")
+        run = self._run
+        spent = Run(run.space, _no_budget, pop_size=run.pop_size, max_evaluations=len(told), seed=0)
+        spent.earlier, spent.evaluations, spent.equalities = told, len(told), run.equalities
+        best = next(iter(self._algorithm.search(spent)))
+        first = told.objs[: run.pop_size] if self._first_objs is None else self._first_objs
+        return self._result_of(best, first, len(told), "unfinished")
 
     def _for_user(self, solutions: Solutions) -> Solutions:
         return self._evaluator.for_user(solutions) if self._evaluator else solutions
@@ -177,3 +193,7 @@ class Driver:
             if idle > 1000:
                 raise InputError(f"{name} has stopped calling run.evaluate.")
         return None
+
+
+def _no_budget(_decs: Floats) -> NoReturn:
+    raise InputError("With its budget spent, search has to yield the best of run.earlier.")

@@ -50,6 +50,9 @@ class BatchEvaluator:
         self._run: Run | None = None
         self._two_sided, self._doubted, self._first_cause = False, not problem.row_by_row, ""
         self._done = self.failures = 0
+        #: All solutions so far with their values, if `keeps_history` is set.
+        self._history: list[tuple[Floats, PartValues]] = []
+        self.keeps_history = False
         #: The error of the functions or the workers, once one has stopped the run.
         self.error: InputError | None = None
 
@@ -64,6 +67,7 @@ class BatchEvaluator:
         missing = np.ones(len(decs), np.bool_)
         for values in parts:
             missing[values.rows] = False
+            self._remember(decs, values)
         if parts:
             self._report(len(decs) - int(missing.sum()), recalled=True)
         parts += self.evaluate_rows(decs, np.flatnonzero(missing))
@@ -80,6 +84,7 @@ class BatchEvaluator:
                 if self.checkpoint:
                     self.checkpoint.keep(values, decs)
                 parts.append(values)
+                self._remember(decs, values)
                 if not self._spread:
                     self._report(len(values.rows))
         except InputError as error:
@@ -97,11 +102,30 @@ class BatchEvaluator:
         decs, values = earlier
         run = self.checkpoint.new_run()
         self.serve(run, algorithm)
+        self._history.clear()
         self._done = self.failures = 0
-        codes = self._problem.listed_values.to_codes(decs)
-        run.earlier, run.evaluations = Population(codes, *self._for_algorithm(values)), len(decs)
+        self._remember(decs, values)
+        run.earlier, run.evaluations = self._as_population(decs, values), len(decs)
         self._report(len(decs), recalled=True)
         return run
+
+    def history(self) -> Population | None:
+        """Return all that is kept of the evaluations so far, as the algorithm sees them."""
+        parts = [self._as_population(decs, values) for decs, values in self._history]
+        if not parts:
+            return None
+        decs = np.concatenate([part.decs for part in parts])
+        objs = np.concatenate([part.objs for part in parts])
+        return Population(decs, objs, np.concatenate([part.cons for part in parts]))
+
+    def _remember(self, decs: Floats, values: PartValues) -> None:
+        if self._guard.penalise:
+            self.failures += int((~values.good).sum())
+        if self.keeps_history:
+            self._history.append((decs[values.rows], values))
+
+    def _as_population(self, decs: Floats, values: PartValues) -> Population:
+        return Population(self._problem.listed_values.to_codes(decs), *self._for_algorithm(values))
 
     def for_user(self, solutions: Solutions) -> Solutions:
         """Put listed values in place of their codes, and give each equality one column."""
@@ -128,7 +152,6 @@ class BatchEvaluator:
         if self._guard.penalise:
             failed = ~values.good
             objs[failed] = cons[failed] = FAILED
-            self.failures += int(failed.sum())
         return objs, cons
 
     def _report(self, count: int, recalled: bool = False) -> None:
