@@ -43,8 +43,8 @@ if TYPE_CHECKING:
     from .problems.real_world.instances import paper_problem as paper_problem
     from .problems.real_world.networks import CommunityDetection as CommunityDetection
     from .problems.real_world.networks import CriticalNodes as CriticalNodes
-    from .problems.suites.mmf import MMF as MMF
-    from .problems.suites.omni_test import OmniTest as OmniTest
+    from .problems.suites.dense import MMF as MMF
+    from .problems.suites.dense import OmniTest as OmniTest
     from .problems.suites.planted import Planted as Planted
     from .problems.suites.smmop import SMMOP as SMMOP
     from .problems.suites.smop import SMOP as SMOP
@@ -73,11 +73,11 @@ _HOMES = {
     "MASRMMEA": "algorithms.masr.variants",
     "MASRMMEASafe": "algorithms.masr.variants",
     "MMEAARM": "algorithms.baselines.mmea_arm",
-    "MMF": "problems.suites.mmf",
+    "MMF": "problems.suites.dense",
     "MORingPSOSCD": "algorithms.baselines.mo_ring_pso_scd",
     "MPMMEA": "algorithms.baselines.mp_mmea",
     "MSKEA": "algorithms.baselines.mskea",
-    "OmniTest": "problems.suites.omni_test",
+    "OmniTest": "problems.suites.dense",
     "Optimizer": "solve.ask_tell",
     "Planted": "problems.suites.planted",
     "Population": "core.population",

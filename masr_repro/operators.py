@@ -14,9 +14,7 @@ from .algorithms.baselines.sparse_ea import SparseEA
 from .algorithms.operators import masks as _masks
 from .algorithms.operators import subpopulations as _subpopulations
 from .algorithms.operators.steps import as_fronts, as_masks, as_numbers, as_pool
-from .core import crowding as _crowding
 from .core import selection as _selection
-from .core import tournament as _tournament
 from .core import variation as _variation
 from .core.arrays import Bools, Floats, Ints
 from .core.bits import unpack
@@ -135,7 +133,7 @@ def crowding_distance(points: ArrayLike, fronts: ArrayLike | None = None) -> Flo
         return np.empty(0)
     fronts = as_fronts("fronts", np.ones(len(points)) if fronts is None else fronts, len(points))
     _, consecutive = np.unique(fronts, return_inverse=True)
-    return _crowding.crowding_distance(points, consecutive + 1, int(consecutive.max()) + 1)
+    return _selection.crowding_distance(points, consecutive + 1, int(consecutive.max()) + 1)
 
 
 def tournament(run: Run, fronts: ArrayLike, crowding: ArrayLike, count: int) -> Ints:
@@ -162,7 +160,7 @@ def tournament(run: Run, fronts: ArrayLike, crowding: ArrayLike, count: int) -> 
     fronts = as_fronts("fronts", fronts, None)
     crowding = as_numbers("crowding", crowding, (len(fronts),), finite=False)
     count = whole_number("count", count, 0)
-    return _tournament.mating_pool(run.stream.state, count, fronts, crowding)
+    return _selection.mating_pool(run.stream.state, count, fronts, crowding)
 
 
 def sbx(run: Run, parents: ArrayLike, pool: ArrayLike) -> Floats:
@@ -188,7 +186,7 @@ def sbx(run: Run, parents: ArrayLike, pool: ArrayLike) -> Floats:
     (3, 5)
     """
     parents = as_numbers("parents", parents, (None, run.space.dim))
-    return _variation.crossover(run.stream.state, parents, as_pool("pool", pool, len(parents)))
+    return _variation.crossover(run.stream, parents, as_pool("pool", pool, len(parents)))
 
 
 def polynomial_mutation(run: Run, reals: ArrayLike) -> Floats:
@@ -272,7 +270,7 @@ def random_masks(run: Run, count: int, avoid: ArrayLike | None = None) -> Bools:
     first = avoid is None
     keys = np.ones(dim) if first else as_numbers("avoid", avoid, (dim,))
     count = whole_number("count", count, 0)
-    return unpack(_tournament.random_masks(run.stream.state, count, keys, first, first), dim)
+    return unpack(_masks.random_masks(run.stream.state, count, keys, first, first), dim)
 
 
 def guiding_vector(masks: ArrayLike, fronts: ArrayLike, guide: ArrayLike | None = None) -> Floats:

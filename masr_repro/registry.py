@@ -42,8 +42,8 @@ SUITES = (
     "problems.real_world.instances:RealWorld",
     "problems.suites.planted:PlantedSuite",
     "problems.suites.smop:Smops",
-    "problems.suites.mmf:Mmfs",
-    "problems.suites.omni_test:OmniTests",
+    "problems.suites.dense:Mmfs",
+    "problems.suites.dense:OmniTests",
 )
 #: Every run is scored by these, if they apply.
 METRICS = {

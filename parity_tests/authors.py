@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import masr_repro as mr
-from masr_repro.algorithms.platemo.folders import algorithm_classes
+from masr_repro.algorithms.platemo.algorithm import algorithm_classes
 from masr_repro.experiments.tables.statistics import rank_sum_p
 from masr_repro.registry import load_algorithm
 

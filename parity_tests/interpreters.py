@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from scipy.io import loadmat, savemat
 
-from masr_repro.algorithms.platemo.folders import REFERENCE, platemo_root
-from masr_repro.algorithms.platemo.interpreter import Session, program
+from masr_repro.algorithms.platemo.algorithm import platemo_root
+from masr_repro.algorithms.platemo.interpreter import REFERENCE, Session, program
 
 from . import networks
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import masr_repro as mr
-from masr_repro.algorithms.platemo.folders import algorithm_classes, platemo_root, text_of
+from masr_repro.algorithms.platemo.algorithm import algorithm_classes, platemo_root
+from masr_repro.algorithms.platemo.interpreter import text_of
 
 from . import networks
 

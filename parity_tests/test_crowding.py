@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from masr_repro.core.crowding import crowding_distance, wide_crowding_distance
+from masr_repro.core.selection import crowding_distance, wide_crowding_distance
 
 from .oracle import Suite, cases
 from .support import close, sample

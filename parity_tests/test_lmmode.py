@@ -3,8 +3,7 @@
 import numpy as np
 
 import masr_repro as mr
-from masr_repro.algorithms.baselines.lmmode import select_by_fitness
-from masr_repro.algorithms.operators.fuzzy_clusters import fuzzy_clusters
+from masr_repro.algorithms.baselines.lmmode import fuzzy_clusters, select_by_fitness
 
 from . import support as s
 from .oracle import Suite, cases

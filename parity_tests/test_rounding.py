@@ -9,7 +9,7 @@ import pytest
 
 import masr_repro as mr
 from masr_repro.algorithms.baselines import ac_mmea, mmea_arm
-from masr_repro.core.tournament import mating_pool
+from masr_repro.core.selection import mating_pool
 from masr_repro.registry import load_algorithm
 
 from . import support as s

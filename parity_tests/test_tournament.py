@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from masr_repro.core.tournament import mating_pool
+from masr_repro.core.selection import mating_pool
 
 from .oracle import Suite, cases
 from .support import same, same_draws

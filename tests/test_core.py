@@ -11,18 +11,17 @@ from hypothesis.extra.numpy import arrays
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import masr_repro as mr
-from masr_repro.algorithms.operators.strength import raw_fitness
+from masr_repro.algorithms.operators.neighbours import kth_distance, nearest_among
+from masr_repro.algorithms.operators.spea2 import raw_fitness, truncate
 from masr_repro.core import bits
-from masr_repro.core.blas import one_thread
-from masr_repro.core.crowding import crowding_distance, wide_crowding_distance
 from masr_repro.core.errors import FAILED
-from masr_repro.core.neighbours import kth_distance, nearest_among
+from masr_repro.core.resources import one_thread
 from masr_repro.core.roots import ROOT, roots
 from masr_repro.core.run import Run
+from masr_repro.core.selection import crowding_distance, wide_crowding_distance
 from masr_repro.core.sines import unsigned_sines
 from masr_repro.core.sorting import constrained_fronts, front_numbers, row_order, sort_by
 from masr_repro.core.stream import Stream, draw_at
-from masr_repro.core.truncation import truncate
 from masr_repro.registry import ALGORITHMS, load_algorithm
 from masr_repro.solve.evaluator import plain_scorer
 

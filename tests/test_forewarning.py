@@ -8,7 +8,7 @@ import pytest
 from own_problems import Counted, problem_of, two
 
 import masr_repro as mr
-from masr_repro.core import memory
+from masr_repro.core import resources
 from masr_repro.experiments.instances import Instance
 from masr_repro.experiments.runs import runner
 from masr_repro.experiments.runs.jobs import Experiment, Job
@@ -134,8 +134,8 @@ def test_a_cgroups_limit_is_found(tmp_path, monkeypatch, membership, files):
     for name, content in {"cgroup": membership, **files}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{content}\n")
-    monkeypatch.setattr(memory, "_MEMBERSHIP", tmp_path / "cgroup")
-    monkeypatch.setattr(memory, "_GROUPS", tmp_path)
+    monkeypatch.setattr(resources, "_MEMBERSHIP", tmp_path / "cgroup")
+    monkeypatch.setattr(resources, "_GROUPS", tmp_path)
     problem = problem_of(Counted(0), dim=40_000)
     with pytest.raises(mr.InputError, match=r"1.0 GiB \(the job or container\). Use a smaller pop"):
         mr.minimize(problem, pop_size=400)
@@ -149,6 +149,6 @@ def test_ulimit_counts_what_is_taken_already(start, kind, flag):
     code = (
         f"import mmap, resource; resource.setrlimit(resource.{kind}, ({GIB}, {GIB})); "
         f"taken = mmap.mmap(-1, {GIB // 2}, mmap.MAP_PRIVATE); "
-        f"from masr_repro.core.memory import require_memory; require_memory('It', {0.6 * GIB})"
+        f"from masr_repro.core.resources import require_memory; require_memory('It', {0.6 * GIB})"
     )
     assert f"0.5 GiB (what ulimit {flag} leaves)" in start("-c", code).communicate()[1]

@@ -1,9 +1,12 @@
 """Compiled code is reused, and is never older than its sources."""
 
+import gc
 import os
 import subprocess
 import sys
 
+import numba
+import numpy as np
 import pytest
 from filelock import FileLock
 
@@ -14,16 +17,20 @@ from .middle import middle
 
 @kernel
 def outer(x):
-    return middle(x)
+    return middle(x)[0]
 """
-MIDDLE = """from masr_repro.core.jit import kernel
+MIDDLE = """import numpy as np
+from masr_repro.core.jit import kernel
 from . import numbers
 
 @kernel
 def middle(x):
-    return x + numbers.STEP
+    return np.full(1, x + numbers.STEP)
 """
-CALL = "from toy.caller import outer; print(outer(1), len(outer.stats.cache_hits))"
+CALL = """from toy.caller import middle, outer
+assert outer(1) == middle(1)[0]
+print(outer(1), len(outer.stats.cache_hits))
+"""
 
 
 @pytest.fixture
@@ -48,9 +55,27 @@ def test_an_edit_to_another_file_is_noticed(python, tmp_path):
     assert python(CALL) == "-4 0\n"
 
 
+@pytest.mark.skipif(not jit._LINKED, reason="linking has not been tested with this Numba")
+def test_a_kernel_is_translated_once_and_links_into_a_users_function():
+    from masr_repro.core.linking import Kernel
+
+    def doubled(values, extra):
+        return np.zeros(len(values)) + 2 * values + extra
+
+    inner = Kernel(doubled, inline=False)
+    outer = Kernel(lambda values: inner(values, 1) + inner(values, extra=2), inline=False)
+    assert outer(np.ones(2)).tolist() == [7, 7]
+    assert (len(inner._translations), inner.signatures) == (1, [])
+    assert numba.njit(lambda values: inner(values, 3))(np.ones(2)).tolist() == [5, 5]
+    assert inner(np.ones(2), 4).tolist() == [6, 6]
+    assert len(inner._translations) == 1
+    assert gc.isenabled()
+
+
 def test_a_numba_without_events_or_our_cache_folder_still_runs(python, tmp_path):
     later = """
 import numba
+numba.__version__ = "9.9.0"
 from numba.core import event
 register = event.register
 def without_our_kinds(kind, listener):

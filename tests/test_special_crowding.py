@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
-from masr_repro.algorithms.operators.gap_sums import estimate_gaps, sum_gaps
-from masr_repro.algorithms.operators.special_crowding import refill_archives
+from masr_repro.algorithms.operators.special_crowding import (
+    estimate_gaps,
+    refill_archives,
+    sum_gaps,
+)
 from masr_repro.core.sorting import front_numbers
 
 POINTS = {

@@ -12,12 +12,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..core.algorithm import Algorithm
+from ..core.algorithm import Algorithm, setting
 from ..core.arrays import Floats
 from ..core.errors import InputError, match_name
 from ..core.population import Population
 from ..core.run import Run
-from ..core.settings import setting
 from ..core.space import Space
 from ..core.stream import Stream
 

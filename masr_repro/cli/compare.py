@@ -7,8 +7,7 @@ from typer import Argument, Option
 
 from .. import registry
 from ..core.errors import InputError
-from ..core.names import split_list
-from ..core.wording import counted
+from ..core.wording import counted, split_list
 from ..experiments import arguments
 from . import options as o
 from . import problems as p

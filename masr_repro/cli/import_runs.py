@@ -6,8 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..core.names import printable, split_list
-from ..core.wording import counted, mention, wrapped
+from ..core.wording import counted, mention, printable, split_list, wrapped
 from ..experiments import arguments
 from . import options as o
 from .problems import Encoding, Sheet

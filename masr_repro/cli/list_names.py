@@ -58,8 +58,8 @@ def list_names(
 
 
 def _explain(algorithm: "Algorithm") -> None:
+    from ..core.algorithm import declared
     from ..core.layout import say
-    from ..core.settings import declared
 
     say(f"{algorithm.name}, revision {algorithm.revision}", style="bold")
     for paragraph in _paragraphs(algorithm):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from ..core.names import printable
+from ..core.wording import printable
 from ..experiments.arguments import DEFAULT_STORE as DEFAULT_STORE
 from ..experiments.arguments import MOST_RUNS as MOST_RUNS
 from ..experiments.arguments import failures

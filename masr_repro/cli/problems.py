@@ -11,8 +11,7 @@ from typer import Option
 
 from .. import registry
 from ..core.errors import InputError
-from ..core.names import printable, split_list
-from ..core.wording import wrapped
+from ..core.wording import printable, split_list, wrapped
 from ..files.input_file import DataSummary, ReadWarning
 from .options import tell
 

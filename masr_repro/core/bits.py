@@ -90,13 +90,9 @@ def nth_one(mask: Words, n: int) -> int:
     return 64 * w + lowest(word)
 
 
-@kernel
 def overlaps(masks: Words, other: Words) -> Ints:
     """Count, for each mask, the ones that it shares with `other`."""
-    counts = np.zeros(len(masks), np.int64)
-    for i in range(len(masks)):
-        for w in range(len(other)):
-            counts[i] += ones(masks[i, w] & other[w])
+    counts: Ints = np.bitwise_count(masks & other) @ np.ones(len(other), np.int64)
     return counts
 
 
@@ -115,7 +111,7 @@ def usage(masks: Words, dim: int) -> Ints:
     """Count, for each variable, the masks that hold it."""
     counts = np.zeros(dim, np.int64)
     variables = np.empty(dim, np.int64)
-    for mask in masks:
-        for k in range(list_ones(mask, variables)):
+    for i in range(len(masks)):
+        for k in range(list_ones(masks[i], variables)):
             counts[variables[k]] += 1
     return counts

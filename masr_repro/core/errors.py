@@ -18,6 +18,15 @@ class InputError(ValueError):
     ----------
     result
         If it stopped a run: a `Result` with the last whole population. None if there was none.
+
+    Examples
+    --------
+    >>> import masr_repro as mr
+    >>> try:
+    ...     mr.SMMOP(9)
+    ... except mr.InputError as error:
+    ...     print(error)
+    The SMMOP number must be at most 8, not 9.
     """
 
     result: Any = None

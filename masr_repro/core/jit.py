@@ -9,11 +9,13 @@ that may be 0 has to be a NumPy number, and a narrow integer must be widened bef
 Numba notices a change to a kernel's own file, but not to a kernel or a constant that it takes from
 another. So a module's cache folder is named by a hash of every source that it can reach.
 
-Only Numba's documented interface is used. Should a later Numba drop a part of it, kernels are
-compiled without the cache, the lock or the notice, and give the same results.
+With the versions of Numba that `linking` was tested with, it shortens the compiling. With any
+other, only Numba's documented interface is used. Should a later Numba drop a part of that, kernels
+are compiled without the cache, the lock or the notice, and give the same results.
 """
 
 import contextlib
+import gc
 import hashlib
 import os
 import re
@@ -33,6 +35,9 @@ from numba.extending import intrinsic
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 INTERPRETED = getattr(numba.config, "DISABLE_JIT", False)
+#: The versions of Numba with which `linking` passes the tests.
+LINKED_VERSIONS = ("0.68",)
+_LINKED = ".".join(numba.__version__.split(".")[:2]) in LINKED_VERSIONS
 _IMPORT = re.compile(rb"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
@@ -40,19 +45,30 @@ def kernel(function: Function, *, inline: bool = False) -> Function:
     """Compile `function` on first use, and keep the machine code in the user's cache."""
     if INTERPRETED:
         return np.errstate(all="ignore")(function)  # compiled code gives no warnings either
-    options: dict[str, Any] = {"error_model": "numpy", "forceinline": inline}
     folder = _cache_root() / _stamp(Path(function.__code__.co_filename))
     config: Any = numba.config
-    previous, config.CACHE_DIR = getattr(config, "CACHE_DIR", ""), str(folder)
+    previous = getattr(config, "CACHE_DIR", "")
+    config.CACHE_DIR = str(folder)
     try:
-        compiled = numba.njit(cache=True, no_cfunc_wrapper=True, **options)(function)
+        compiled = _dispatcher(function, inline, cached=True)
         if Path(compiled.stats.cache_path).is_relative_to(folder):
             return cast(Function, compiled)
     except (RuntimeError, AttributeError, KeyError, TypeError):
         pass  # nowhere to write, or a Numba that caches otherwise
     finally:
         config.CACHE_DIR = previous
-    return cast(Function, numba.njit(**options)(function))  # any other cache might be stale
+    return cast(Function, _dispatcher(function, inline, cached=False))  # any other might be stale
+
+
+def _dispatcher(function: Callable[..., Any], inline: bool, *, cached: bool) -> Any:
+    if not _LINKED:
+        return numba.njit(cache=cached, error_model="numpy", forceinline=inline)(function)
+    from .linking import Kernel
+
+    compiled = Kernel(function, inline=inline)
+    if cached:
+        compiled.enable_caching()
+    return compiled
 
 
 def inlined_kernel(function: Function) -> Function:
@@ -89,9 +105,11 @@ def _cache_root() -> Path:
 
 @cache
 def _stamp(source: Path) -> str:
-    reached, waiting = set(), [source]
+    reached = {Path(__file__).with_name("linking.py")}
+    waiting = [source]
     while waiting:
-        if (path := waiting.pop()) not in reached:
+        path = waiting.pop()
+        if path not in reached:
             reached.add(path)
             waiting += _imported(path)
     return hashlib.sha256(b"".join(map(_text, sorted(reached)))).hexdigest()[:16]
@@ -119,26 +137,40 @@ def _cache_lock(_process: int) -> BaseFileLock:
 
 
 class _Turn:
-    """One process's turn at the cache, which is not safe against two writers."""
+    """One process's turn at the cache, which is not safe against two writers.
+
+    Meanwhile the garbage collector rests, since the compiler makes millions of objects.
+    """
 
     def __init__(self) -> None:
-        self.seconds, self._depth, self._since, self._told = 0.0, 0, 0.0, False
+        self.seconds = 0.0
+        self._depth = 0
+        self._since = 0.0
+        self._told = False
+        self._collecting = False
 
     def begin(self, _event: Any) -> None:
         self._depth += 1
-        if self._depth == 1:
-            self._since, lock = time.perf_counter(), _cache_lock(os.getpid())
-            try:
-                lock.acquire(poll_interval=0.005)
-            except (OSError, NotImplementedError):
-                # The cache is read-only or has no locks, or the holder is suspended. Wait no more.
-                lock.timeout = 0
+        if self._depth > 1:
+            return
+        self._since = time.perf_counter()
+        self._collecting = gc.isenabled()
+        gc.disable()
+        lock = _cache_lock(os.getpid())
+        try:
+            lock.acquire(poll_interval=0.005)
+        except (OSError, NotImplementedError):
+            # The cache is read-only or has no locks, or the holder is suspended. Wait no more.
+            lock.timeout = 0
 
     def end(self, _event: Any) -> None:
         self._depth = max(self._depth - 1, 0)
-        if not self._depth:
-            _cache_lock(os.getpid()).release(force=True)
-            self.seconds += time.perf_counter() - self._since
+        if self._depth:
+            return
+        _cache_lock(os.getpid()).release(force=True)
+        if self._collecting:
+            gc.enable()
+        self.seconds += time.perf_counter() - self._since
 
     def tell(self, started: Any) -> None:
         """Say once that kernels are being compiled, since the first run seems to hang otherwise."""

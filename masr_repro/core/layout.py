@@ -12,7 +12,7 @@ from itertools import zip_longest
 from textwrap import wrap
 from typing import NamedTuple
 
-from .names import printable
+from .wording import printable
 
 _GAP = "  "
 _NO_BREAK = "\xa0"  # which `wording.name_list` puts inside a name

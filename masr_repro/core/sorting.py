@@ -40,7 +40,8 @@ def sort_by(keys: Floats, order: Ints, spare: Ints) -> None:
 @inlined_kernel
 def _sort_run(keys: Floats, order: Ints, start: int, size: int, spare: Ints) -> None:
     """Sort up to 32 indices by counting each one's predecessors, which takes no branch."""
-    values, ordered = spare.view(np.float64), True
+    values = spare.view(np.float64)
+    ordered = True
     for i in range(size):
         key = keys[order[start + i]]
         values[i] = key if key < np.inf else np.inf
@@ -171,9 +172,10 @@ def behind_feasible(objs: Floats, cons: Floats) -> Floats:
     """
     size, columns = objs.shape
     judged, worst = objs.copy(), np.full(columns, -np.inf)
-    for row in range(size if cons.size else 0):
-        for m in range(columns if objs[row, 0] != FAILED else 0):
-            worst[m] = max(worst[m], objs[row, m])
+    for row in range(size):
+        if cons.size and objs[row, 0] != FAILED:
+            for m in range(columns):
+                worst[m] = max(worst[m], objs[row, m])
     for row in range(size):
         violation = 0.0
         for c in range(cons.shape[1] if cons.size else 0):
@@ -192,7 +194,10 @@ def constrained_fronts(objs: Floats, cons: Floats) -> Ints:
 @kernel
 def last_front(fronts: Ints, wanted: int) -> int:
     """Return the front in which the count of rows reaches `wanted`."""
-    sizes = np.zeros(fronts.max() + 1 if len(fronts) else 1, np.int64)
+    highest = 0
+    for front in fronts:
+        highest = max(highest, front)
+    sizes = np.zeros(highest + 1, np.int64)
     for front in fronts:
         sizes[front] += 1
     last, missing = 0, min(wanted, len(fronts))

@@ -18,6 +18,7 @@ _HISTORY = 312  # elements that the recurrence looks back
 _FRESH = 2112  # elements made at a time; with the history they fit in the L1 cache
 _STRETCH = 192  # words that can be made at once, since none needs any of the 226 before it
 _END = _HISTORY + _FRESH
+_NO_SITES = np.empty(0, np.int64)
 
 
 class Stream:
@@ -55,7 +56,7 @@ class Stream:
 
     def skip(self, count: int) -> None:
         """Pass over numbers that the original draws and never uses."""
-        skip(self.state, count)
+        draw_at(self.state, count, _NO_SITES)
 
 
 @kernel
@@ -172,10 +173,3 @@ def draw_at(state: Words, total: int, sites: Ints) -> Floats:
             found += 1
         done += count
     return numbers
-
-
-@kernel
-def skip(state: Words, total: int) -> None:
-    """Pass over the next `total` numbers."""
-    while total > 0:
-        total -= _take(state, total)[1]

@@ -1,8 +1,10 @@
 """Simulated binary crossover and polynomial mutation, as PlatEMO's `OperatorGA` applies them.
 
 Crossover always happens, a variable mutates with probability 1/D, and both distribution indices
-are 20.
+are 20. AC-MMEA and MMEA-ARM mutate variables in groups instead.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from .bits import holds, list_ones
 from .jit import kernel
 from .roots import ROOT, roots
 from .space import Space
-from .stream import Stream, draw_at, draw_below, draw_many, draw_sites, skip
+from .stream import Stream, draw_at, draw_below, draw_many, draw_sites
 
 _POWER = 21.0  # distribution index + 1
 
@@ -34,25 +36,53 @@ class Offspring:
     ) -> None:
         pairs = len(pool) // 2
         self.size = 2 * pairs if twins else pairs
-        draws = _draw(stream.state, pairs, self.size, parents.shape[1], chance)
-        self._recipe = (parents, pool, *bounds, *draws, self.size)
         self._dim = parents.shape[1]
+        self._parents, self._pool, self._bounds = parents, pool, bounds
+        self._crossover = _draw_crossover(stream, pairs, self._dim)
+        self._mutation = _draw_mutation(stream, self.size * self._dim, chance)
 
     def masked(self, masks: Words) -> Floats:
         """Return every child, with zeros where its mask is off."""
         children = np.zeros((self.size, self._dim))
-        _breed(children, np.arange(self.size), masks, *self._recipe)
+        self._compute(children, np.arange(self.size), masks)
         return children
 
     def write(self, target: Floats, rows: Ints) -> None:
         """Put child `rows[k]` in `target[k]`, wherever there is such a child."""
-        _breed(target, rows, _NO_MASKS, *self._recipe)
+        self._compute(target, rows, _NO_MASKS)
 
     def whole(self) -> Floats:
         """Return every child."""
         children = np.empty((self.size, self._dim))
         self.write(children, np.arange(self.size))
         return children
+
+    def _compute(self, target: Floats, rows: Ints, masks: Words) -> None:
+        mating = self._parents, self._pool
+        slots = _cross(target, rows, masks, *mating, *self._bounds, *self._crossover, self.size)
+        _mutate_sites(target, slots, masks, *self._bounds, *self._mutation)
+
+
+class _Crossover(NamedTuple):
+    """The random numbers of crossover: one of each for every pair and variable."""
+
+    spreads: Floats
+    positive: Bools
+    uncrossed: Bools
+
+
+def _draw_crossover(stream: Stream, pairs: int, dim: int) -> _Crossover:
+    spreads = draw_many(stream.state, pairs * dim)
+    positive = draw_below(stream.state, pairs * dim, 0.5)
+    uncrossed = draw_below(stream.state, pairs * dim, 0.5)
+    stream.skip(pairs)  # whether each pair crosses at all, which it always does
+    return _Crossover(spreads, positive, uncrossed)
+
+
+def _draw_mutation(stream: Stream, total: int, chance: float) -> tuple[Ints, Floats]:
+    """Return which of `total` values mutate, and a random number for each of those."""
+    [sites] = draw_below(stream.state, total, chance).nonzero()
+    return sites, draw_at(stream.state, total, sites)
 
 
 _NO_MASKS = np.empty((0, 0), np.uint64)
@@ -68,18 +98,18 @@ def breed(
         return count / space.dim / count if twins else 1 / count
 
     if space.all_real:
-        brood = Offspring(
-            stream, parents, pool, (space.lower, space.upper), chance(space.dim), twins
-        )
-        return brood.whole() if twins else brood
+        bounds = space.lower, space.upper
+        offspring = Offspring(stream, parents, pool, bounds, chance(space.dim), twins)
+        return offspring.whole() if twins else offspring
     pairs = len(pool) // 2
     children = np.empty((2 * pairs if twins else pairs, space.dim))
     if len(numeric):
         bounds = space.lower[numeric], space.upper[numeric]
         part = parents.take(numeric, axis=1)
-        brood = Offspring(stream, part, pool, bounds, chance(len(numeric)), twins)
-        children[:, numeric] = brood.whole()
-    if count := len(space.binary):
+        offspring = Offspring(stream, part, pool, bounds, chance(len(numeric)), twins)
+        children[:, numeric] = offspring.whole()
+    count = len(space.binary)
+    if count:
         part = parents.take(space.binary, axis=1)
         first, second = part[pool[:pairs]], part[pool[pairs : 2 * pairs]]
         swap = stream.below(0.5, pairs, count)
@@ -100,43 +130,24 @@ def computed(children: Offspring | Floats) -> Floats:
 def mutate(stream: Stream, space: Space, reals: Floats) -> Floats:
     """Clip to the bounds, and apply polynomial mutation alone."""
     reals = np.ascontiguousarray(np.clip(reals, space.lower, space.upper))
-    sites = draw_sites(stream.state, reals.size, 1 / space.dim)
-    numbers = draw_at(stream.state, reals.size, sites)
+    sites, numbers = _draw_mutation(stream, reals.size, 1 / space.dim)
     slots = np.arange(len(reals))
     _mutate_sites(reals, slots, _NO_MASKS, space.lower, space.upper, sites, numbers)
     return reals
 
 
-def crossover(state: Words, parents: Floats, pool: Ints) -> Floats:
+def crossover(stream: Stream, parents: Floats, pool: Ints) -> Floats:
     """Make one child a pair by crossover alone. The children may leave the bounds."""
     pairs, dim = len(pool) // 2, parents.shape[1]
-    children, unbounded = np.empty((pairs, dim)), (np.full(dim, -np.inf), np.full(dim, np.inf))
-    draws, no_sites = _draw_crossover(state, pairs, dim), (np.empty(0, np.int64), np.empty(0))
-    recipe = (parents, pool, *unbounded, *draws, *no_sites, pairs)
-    _breed(children, np.arange(pairs), _NO_MASKS, *recipe)
+    children = np.empty((pairs, dim))
+    unbounded = np.full(dim, -np.inf), np.full(dim, np.inf)
+    draws = _draw_crossover(stream, pairs, dim)
+    _cross(children, np.arange(pairs), _NO_MASKS, parents, pool, *unbounded, *draws, pairs)
     return children
 
 
 @kernel
-def _draw_crossover(state: Words, pairs: int, dim: int) -> tuple[Floats, Bools, Bools]:
-    spreads = draw_many(state, pairs * dim)
-    positive = draw_below(state, pairs * dim, 0.5)
-    uncrossed = draw_below(state, pairs * dim, 0.5)
-    skip(state, pairs)  # whether each pair crosses at all, which it always does
-    return spreads, positive, uncrossed
-
-
-@kernel
-def _draw(
-    state: Words, pairs: int, size: int, dim: int, chance: float
-) -> tuple[Floats, Bools, Bools, Ints, Floats]:
-    spreads, positive, uncrossed = _draw_crossover(state, pairs, dim)
-    sites = draw_sites(state, size * dim, chance)
-    return spreads, positive, uncrossed, sites, draw_at(state, size * dim, sites)
-
-
-@kernel
-def _breed(
+def _cross(
     target: Floats,
     rows: Ints,
     masks: Words,
@@ -147,10 +158,9 @@ def _breed(
     spreads: Floats,
     positive: Bools,
     uncrossed: Bools,
-    sites: Ints,
-    numbers: Floats,
     size: int,
-) -> None:
+) -> Ints:
+    """Put child `rows[k]` in `target[k]`. Return the k of each of the `size` children, or -1."""
     dim, pairs = parents.shape[1], len(pool) // 2
     slots = np.full(size, -1)
     for slot, child in enumerate(rows):
@@ -186,7 +196,7 @@ def _breed(
             for k in range(count):
                 j = crossed[k]
                 row[j] = _blend(a[j], b[j], side * signs[k] * betas[k], lower[j], upper[j])
-    _mutate_sites(target, slots, masks, lower, upper, sites, numbers)
+    return slots
 
 
 @kernel
@@ -210,10 +220,94 @@ def _mutate_sites(
         if slots[child] < 0 or width == 0 or (len(masks) and not holds(masks[child], j)):
             continue
         u, x = numbers[k], target[slots[child], j]
-        if u <= 0.5:
-            room = (1 - (x - lower[j]) / width) ** _POWER
-            step = (2 * u + (1 - 2 * u) * room) ** (1 / _POWER) - 1
-        else:
-            room = (1 - (upper[j] - x) / width) ** _POWER
-            step = 1 - (2 * (1 - u) + 2 * (u - 0.5) * room) ** (1 / _POWER)
-        target[slots[child], j] = x + width * step
+        root = _radicand(x, u, lower[j], upper[j], _POWER) ** (1 / _POWER)
+        target[slots[child], j] = x + width * (root - 1 if u <= 0.5 else 1 - root)
+
+
+@kernel
+def mutate_by_tier(
+    state: Words, children: Floats, lower: Floats, upper: Floats, tiers: Ints, chances: Floats
+) -> None:
+    """AC-MMEA: mutate the variables of tier t with probability `chances[t]` and index 0.5."""
+    for child in children:
+        _clip(child, lower, upper)
+    for tier, chance in enumerate(chances):
+        sites = draw_sites(state, children.size, chance)
+        numbers = draw_at(state, children.size, sites)
+        for k, site in enumerate(sites):
+            j, i = divmod(site, len(children))
+            if tiers[j] == tier and upper[j] > lower[j]:
+                x, u = children[i, j], numbers[k]
+                root = _radicand(x, u, lower[j], upper[j], 1.5) ** (1 / 1.5)
+                x += (upper[j] - lower[j]) * (root - 1 if u <= 0.5 else 1 - root)
+                # The original clips before each tier, and not after the last.
+                children[i, j] = x if tier == len(chances) - 1 else min(max(x, lower[j]), upper[j])
+
+
+@kernel
+def mutate_one_quarter(
+    state: Words, children: Floats, ordered: Floats, lower: Floats, upper: Floats
+) -> None:
+    """MMEA-ARM: mutate a quarter of each child's variables, all by one random number.
+
+    The quarters are cut from `ordered`, the child's sorted values. The last takes the remainder.
+    """
+    size, dim = children.shape
+    quarters, numbers = draw_many(state, size), draw_many(state, size)
+    chosen, bases, results = np.empty(dim + 1, np.int64), np.empty(dim), np.empty(dim)
+    powers = np.full(dim, ROOT)
+    for i, child in enumerate(children):
+        quarter, u = int(4 * quarters[i]), numbers[i]
+        start = quarter * (dim // 4)
+        stop = dim if quarter == 3 else start + dim // 4
+        _ranked_between(child, ordered[i], start, stop, chosen)
+        _clip(child, lower, upper)
+        for k in range(stop - start):
+            j = chosen[k]
+            bases[k] = _radicand(child[j], u, lower[j], upper[j], _POWER)
+        roots(bases, powers, results, stop - start)
+        for k in range(stop - start):
+            j = chosen[k]
+            if upper[j] > lower[j]:
+                child[j] += (upper[j] - lower[j]) * (results[k] - 1 if u <= 0.5 else 1 - results[k])
+
+
+@kernel
+def _ranked_between(values: Floats, ordered: Floats, start: int, stop: int, found: Ints) -> None:
+    """List the variables that a stable sort puts in the places from `start` up to `stop`."""
+    if start == stop:
+        return
+    low, high = ordered[start], ordered[stop - 1]
+    count = 0
+    for j in range(len(values)):
+        found[count] = j
+        count += (values[j] >= low) & (values[j] <= high)
+    # Values equal to `low` may lie before `start`, and values equal to `high` beyond `stop`.
+    early, last = 0, 1
+    while early < start and ordered[start - early - 1] == low:
+        early += 1
+    while last < stop - start and ordered[stop - last - 1] == high:
+        last += 1
+    kept = 0
+    for k in range(count if count > stop - start else 0):
+        value = values[found[k]]
+        if value == low and early:
+            early -= 1
+        elif value < high or last:
+            last -= value == high
+            found[kept] = found[k]
+            kept += 1
+
+
+@kernel
+def _radicand(x: float, u: float, low: float, high: float, power: float) -> float:
+    """Return the number whose root gives polynomial mutation its step."""
+    if u <= 0.5:
+        return float(2 * u + (1 - 2 * u) * (1 - (x - low) / (high - low)) ** power)
+    return float(2 * (1 - u) + 2 * (u - 0.5) * (1 - (high - x) / (high - low)) ** power)
+
+
+@kernel
+def _clip(values: Floats, lower: Floats, upper: Floats) -> None:
+    for j in range(len(values)):
+        values[j] = min(max(values[j], lower[j]), upper[j])

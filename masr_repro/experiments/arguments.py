@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from ..core.errors import InputError, whole_number
-from ..core.names import split_list
-from ..core.wording import counted
+from ..core.wording import counted, split_list
 
 if TYPE_CHECKING:
     from .runs.runner import Resources, Tally

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ..core import layout
 from ..core.errors import InputError
 from ..core.layout import Table
-from ..core.names import pick_name
-from ..core.wording import counted
+from ..core.wording import counted, pick_name
 from ..files.writing import csv_line, require_writable_folder, write_text
 from . import arguments as a
 from .arguments import Folder, in_python

@@ -18,7 +18,7 @@ import numpy as np
 
 from ..core.arrays import Floats, Ints
 from ..core.errors import InputError
-from ..core.memory import require_memory
+from ..core.resources import require_memory
 
 FORMAT = 2
 MARK = "masr-repro checkpoint"

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from ..core.errors import InputError, fold, match_name
-from ..core.memory import require_memory
+from ..core.resources import require_memory
 from ..core.wording import mention
 from .text import Record, read_lines
 

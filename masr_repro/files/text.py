@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from ..core.errors import InputError, fold
-from ..core.memory import memory_limit, require_memory
+from ..core.resources import memory_limit, require_memory
 from ..core.wording import mention
 from .workbooks import is_workbook, sheet_text
 

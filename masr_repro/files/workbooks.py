@@ -11,8 +11,8 @@ from os import PathLike
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.memory import require_memory
-from ..core.names import pick_name
+from ..core.resources import require_memory
+from ..core.wording import pick_name
 
 #: The filled cells of a sheet, by their row and then by their column, both from 1.
 _Cells = dict[int, dict[int, Any]]

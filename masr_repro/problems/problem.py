@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import Bools, Floats, Ints
 from ..core.errors import InputError, whole_number
-from ..core.memory import require_memory
+from ..core.resources import require_memory
 from .function import (
     EQUALITY_TOLERANCE,
     Functions,

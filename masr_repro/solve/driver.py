@@ -10,8 +10,8 @@ from ..core.algorithm import Algorithm
 from ..core.arrays import Floats
 from ..core.errors import FAILED, InputError, is_interrupt, whole_number
 from ..core.jit import seconds_compiling
-from ..core.memory import require_memory
 from ..core.population import Merged, Population, Solutions
+from ..core.resources import require_memory
 from ..core.run import Run
 from ..problems.metrics.sets import relative_progress
 from ..problems.problem import Problem

@@ -19,8 +19,8 @@ from ..algorithms.masr.variants import MASRMMEA, MASRMMEASafe
 from ..core.algorithm import Algorithm
 from ..core.arrays import Floats
 from ..core.errors import InputError, match_name, whole_number
-from ..core.names import printable
 from ..core.run import Run
+from ..core.wording import printable
 from ..problems.adapters import as_problem
 from ..problems.problem import Problem
 from ..registry import as_algorithm, load_algorithm

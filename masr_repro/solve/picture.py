@@ -11,9 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..core.arrays import Bools, Floats
-from ..core.names import printable
 from ..core.population import Solutions
-from ..core.wording import counted
+from ..core.wording import counted, printable
 from ..problems.metrics.sets import SolutionSet, active
 from ..problems.problem import Problem
 

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.names import printable
-from ..core.wording import name_list, wrapped
+from ..core.wording import name_list, printable, wrapped
 from ..files.input_file import DataSummary
 from ..problems.metrics import best_front, best_rows
 from ..problems.metrics.hypervolume import plain_hv, point_text

@@ -11,9 +11,8 @@ import numpy as np
 
 from ..core.algorithm import Algorithm
 from ..core.arrays import Floats, Ints
-from ..core.names import printable
 from ..core.population import Population, Solutions
-from ..core.wording import counted, mention, wrapped
+from ..core.wording import counted, mention, printable, wrapped
 from ..files.results import result_frame, save_result
 from ..files.writing import use_installed_fonts
 from ..problems.metrics import best_rows

@@ -4,8 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..core.names import printable
-from ..core.wording import counted
+from ..core.wording import counted, printable
 from ..problems.feature_selection.findings import Findings, SubsetReport
 from .picture import NotebookFigure, set_colour
 

@@ -27,7 +27,7 @@ from typing import Any, TypeVar
 
 import cloudpickle
 
-from ..algorithms.platemo.folders import SCRATCH_PREFIX
+from ..algorithms.platemo.interpreter import SCRATCH_PREFIX
 from ..core.errors import InputError
 from .guard import BatchPart, Guard, PartValues
 

@@ -10,19 +10,17 @@ from ...core.algorithm import Algorithm
 from ...core.arrays import Floats, Ints
 from ...core.bits import usage
 from ...core.jit import kernel
-from ...core.neighbours import distance
 from ...core.population import Batch, Merged, Ranked, Solutions
 from ...core.run import Run
 from ...core.selection import Ranking
 from ...core.sorting import constrained_fronts, distinct_rows, last_front
 from ...core.space import Space
-from ...core.truncation import truncate
-from ...core.variation import crossover
+from ...core.variation import crossover, mutate_by_tier
 from ..operators import subpopulations as sub
-from ..operators.grouped_variation import mutate_by_tier
 from ..operators.masks import guided_crossover, one_bit_mutation
+from ..operators.neighbours import distance
 from ..operators.sparse_steps import mate, survive
-from ..operators.strength import density, raw_fitness
+from ..operators.spea2 import density, raw_fitness, truncate
 from ..operators.subpopulations import Subpopulation
 
 _LARGEST_CLUSTER = 20
@@ -35,7 +33,18 @@ EARLY_RATES, LATE_RATES = np.array([4.0, 4.0, 4.0]), np.array([4.0, 2.0, 0.5])
 
 @dataclass(frozen=True, kw_only=True)
 class ACMMEA(Algorithm):
-    """Many small subpopulations that merge, and mutation that favours the variables in use."""
+    """Many small subpopulations that merge, and mutation that favours the variables in use.
+
+    AC-MMEA (Wang, Zheng and Jin, 2023), as PlatEMO runs it. It takes no binary variables.
+
+    Examples
+    --------
+    >>> import masr_repro as mr
+    >>> problem = mr.SMMOP(1, dim=20)
+    >>> result = mr.minimize(problem, mr.ACMMEA(), pop_size=20, max_evaluations=400, seed=1)
+    >>> result.decs.shape[1]
+    20
+    """
 
     name = "AC-MMEA"
     takes_binary = False
@@ -53,7 +62,8 @@ class ACMMEA(Algorithm):
         yield population
 
         while run.evaluations < _FIRST_STAGE * run.max_evaluations:
-            order, taken = sub.best_first(groups), None
+            order = sub.best_first(groups)
+            taken = None
             for group in (groups[slot] for slot in order):
                 parts = group.members, _offspring(run, group, EARLY_RATES)
                 group.members = survive(space, parts, run.pop_size // len(groups), taken)
@@ -63,7 +73,8 @@ class ACMMEA(Algorithm):
             yield sub.everyone(run, groups)
 
         # The order is now renewed only by a merge. PlatEMO stops if it names a slot that is gone.
-        order, renew = [slot for slot in order if slot < len(groups)], True
+        order = [slot for slot in order if slot < len(groups)]
+        renew = True
         while True:
             if renew:
                 groups = [
@@ -73,7 +84,8 @@ class ACMMEA(Algorithm):
             for group in (groups[slot] for slot in order):
                 parts = group.members, _offspring(run, group, LATE_RATES)
                 group.members = survive_by_fitness(space, parts, run.pop_size // len(groups))
-            if renew := sub.is_due(run, _PERIOD):
+            renew = sub.is_due(run, _PERIOD)
+            if renew:
                 groups = merged(run, groups)
                 order = sub.best_first(groups)
             yield sub.everyone(run, groups)
@@ -95,7 +107,10 @@ def clusters(decs: Floats, bounds: Floats) -> list[list[int]]:
     reach = np.sqrt(decs.shape[1] * (bounds[1] - bounds[0]) ** 2)
     reach = reach if gaps.min() <= reach else apart.max()
     members, sizes = [[row] for row in range(len(decs))], np.ones(len(decs), np.int64)
-    while (sizes == 1).any() and (nearest := gaps.min(axis=1)).min() <= reach:
+    while (sizes == 1).any():
+        nearest = gaps.min(axis=1)
+        if nearest.min() > reach:
+            break
         a = np.flatnonzero(nearest == nearest.min())[-1]
         b = np.flatnonzero(gaps[a] == nearest[a])[-1]
         members[a], members[b] = members[a] + members[b], []
@@ -108,8 +123,8 @@ def clusters(decs: Floats, bounds: Floats) -> list[list[int]]:
 
 
 def _offspring(run: Run, group: Subpopulation, rates: Floats) -> Batch:
-    members, dim = group.members, run.space.dim
-    votes = sub.neighbour_votes(members.masks, members.fronts, dim)
+    members = group.members
+    votes = sub.neighbour_votes(members.masks, members.fronts, run.space.dim)
     group.guide = 0.9 * group.guide + 0.1 * votes if group.guide.any() else votes
     return vary(run, members, mate(run.stream, members, members.size), group.guide, rates)
 
@@ -126,7 +141,7 @@ def vary(run: Run, parents: Ranked, pool: Ints, guide: Floats, rates: Floats) ->
     tiers = _tiers(usage(masks, space.dim), _tier_by_place(space.dim))
     # Integer variables move behind the real ones, and their tiers do not move with them.
     columns = slice(None) if space.all_real else np.r_[space.real, space.integer]
-    reals = crossover(state, np.ascontiguousarray(parents.reals[:, columns]), pool)
+    reals = crossover(run.stream, np.ascontiguousarray(parents.reals[:, columns]), pool)
     lower, upper = space.lower[columns], space.upper[columns]
     mutate_by_tier(state, reals, lower, upper, tiers, rates / space.dim)
     if not space.all_real:
@@ -160,9 +175,9 @@ def _tiers(uses: Ints, tier_by_place: Ints) -> Ints:
 
 def survive_by_fitness(space: Space, parts: Sequence[Batch | Ranked], size: int) -> Ranked:
     """Select as SPEA2 does, whatever the constraints. Minus the fitness stands in for crowding."""
-    pool = Merged(space, parts)
-    rows = distinct_rows(pool.objs)
-    objs, size = pool.objs[rows], min(size, len(rows))
+    candidates = Merged(space, parts)
+    rows = distinct_rows(candidates.objs)
+    objs, size = candidates.objs[rows], min(size, len(rows))
     raw = raw_fitness(objs)
     worst = np.partition(raw, size - 1)[size - 1]
     kept = np.flatnonzero(raw <= worst)
@@ -172,14 +187,16 @@ def survive_by_fitness(space: Space, parts: Sequence[Batch | Ranked], size: int)
     if len(kept) > size:
         best = np.sort(np.argsort(fitness, kind="stable")[:size])
         kept, fitness = kept[best], fitness[best]
-    fronts = constrained_fronts(objs, pool.cons[rows])
+    fronts = constrained_fronts(objs, candidates.cons[rows])
     unsorted = last_front(fronts, size) + 1  # PlatEMO numbers no more fronts than it needs
-    return pool.keep(Ranking(rows[kept], np.minimum(fronts[kept], unsorted), -fitness))
+    return candidates.keep(Ranking(rows[kept], np.minimum(fronts[kept], unsorted), -fitness))
 
 
 def merged(run: Run, groups: Sequence[Subpopulation]) -> list[Subpopulation]:
     """Let each subpopulation absorb the later ones like it. Those that stay alone come first."""
-    champions, free, unions = [group.champion() for group in groups], list(range(len(groups))), []
+    champions = [group.champion() for group in groups]
+    free = list(range(len(groups)))
+    unions = []
     while free:
         first = free.pop(0)
         alike = [k for k in free if sub.similarity(champions[first], champions[k]) > _ALIKE]

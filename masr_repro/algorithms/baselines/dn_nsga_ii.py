@@ -7,18 +7,28 @@ import numpy as np
 
 from ...core.algorithm import Algorithm
 from ...core.arrays import Floats, Ints
-from ...core.crowding import wide_crowding_distance
-from ...core.neighbours import nearest_among
 from ...core.population import Population, Solutions
 from ...core.run import Run
-from ...core.selection import Ranking, fill_places, rank
+from ...core.selection import Ranking, fill_places, rank, wide_crowding_distance
 from ...core.stream import Stream
 from ...core.variation import breed, computed
+from ..operators.neighbours import nearest_among
 
 
 @dataclass(frozen=True, kw_only=True)
 class DNNSGAII(Algorithm):
-    """NSGA-II with niches in decision space, for mating and for survival."""
+    """NSGA-II with niches in decision space, for mating and for survival.
+
+    DN-NSGA-II (Liang, Yue and Qu, 2016), as PlatEMO runs it. It is not made for sparse problems.
+
+    Examples
+    --------
+    >>> import masr_repro as mr
+    >>> problem = mr.SMMOP(1, dim=20)
+    >>> result = mr.minimize(problem, mr.DNNSGAII(), pop_size=20, max_evaluations=400, seed=1)
+    >>> result.decs.shape[1]
+    20
+    """
 
     name = "DN-NSGA-II"
     min_pop_size = 3

@@ -13,10 +13,9 @@ from ...core.population import Batch, Merged, Ranked, Solutions
 from ...core.run import Run
 from ...core.space import Space
 from ...core.stream import Stream, draw
-from ...core.tournament import random_masks
 from ...core.variation import breed
 from ..operators import subpopulations as sub
-from ..operators.masks import guided_crossover, one_bit_mutation, rate_mutation
+from ..operators.masks import guided_crossover, one_bit_mutation, random_masks, rate_mutation
 from ..operators.sparse_steps import mate, one_bit_offspring, probe, survive
 from ..operators.subpopulations import Subpopulation
 
@@ -27,7 +26,18 @@ _LEAST_TO_SPLIT = 50
 
 @dataclass(frozen=True, kw_only=True)
 class HHCMMEA(Algorithm):
-    """Subpopulations that split and merge by hierarchical clustering of their masks."""
+    """Subpopulations that split and merge by hierarchical clustering of their masks.
+
+    HHC-MMEA (Ding et al., 2023), as PlatEMO runs it. Its start costs five evaluations a variable.
+
+    Examples
+    --------
+    >>> import masr_repro as mr
+    >>> problem = mr.SMMOP(1, dim=20)
+    >>> result = mr.minimize(problem, mr.HHCMMEA(), pop_size=20, max_evaluations=400, seed=1)
+    >>> result.decs.shape[1]
+    20
+    """
 
     name = "HHC-MMEA"
 
@@ -52,7 +62,7 @@ class HHCMMEA(Algorithm):
                     leaders[slot] = _leader(stream, group)
                     children = guided_offspring(run, group, pool)
                 others = [groups[other] for other in order if other != slot]
-                avoid = _claimed(stream, others) if others else None
+                avoid = _variables_in_use(stream, others) if others else None
                 parts = group.members, children
                 group.members = survive(space, parts, size, avoid, distinct=False)
             if sub.is_due(run, _PERIOD):
@@ -110,7 +120,7 @@ def _leader(stream: Stream, group: Subpopulation) -> Words:
     return leader
 
 
-def _claimed(stream: Stream, others: list[Subpopulation]) -> Words:
+def _variables_in_use(stream: Stream, others: list[Subpopulation]) -> Words:
     taken = np.zeros(len(others[0].guide), np.bool_)
     for other in others:
         variables, level = high_cluster(stream.state, other.guide, True)
@@ -139,7 +149,10 @@ def _split(groups: list[Subpopulation], leaders: dict[int, Words]) -> None:
 
 def _merge(run: Run, groups: list[Subpopulation], leaders: dict[int, Words]) -> None:
     masks = [leaders[slot] for slot in range(len(groups))] if len(groups) > 2 else []
-    while len(groups) > 2 and (pair := sub.alike_pair(masks)):
+    while len(groups) > 2:
+        pair = sub.alike_pair(masks)
+        if pair is None:
+            return
         kept, merged = groups[pair[0]], groups.pop(pair[1])
         parts = kept.members, merged.members
         kept.members = survive(run.space, parts, kept.members.size, distinct=False)
@@ -152,7 +165,8 @@ def _rebalance(run: Run, groups: list[Subpopulation]) -> None:
     order = sub.best_first(groups)
     for slot in order:
         parts: list[Batch | Ranked] = [groups[slot].members]
-        if (missing := size - groups[slot].members.size) > 0:
+        missing = size - groups[slot].members.size
+        if missing > 0:
             reals = _latin(run.stream, missing, space.dim) * space.random_reals(run.stream, missing)
             taken = sum((groups[j].guide for j in order if j != slot), np.zeros(space.dim))
             masks = random_masks(run.stream.state, missing, taken, False, False)

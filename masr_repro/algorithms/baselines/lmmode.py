@@ -10,22 +10,38 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.algorithm import Algorithm
+from ...core.algorithm import Algorithm, setting
 from ...core.arrays import Bools, Floats, Ints
 from ...core.jit import kernel
-from ...core.neighbours import kth_distance
 from ...core.population import Population, Solutions
 from ...core.run import Run
-from ...core.settings import setting
-from ...core.tournament import mating_pool
-from ...core.truncation import truncate
-from ..operators.fuzzy_clusters import fuzzy_clusters
-from ..operators.strength import raw_fitness
+from ...core.selection import mating_pool
+from ...core.stream import Stream
+from ..operators.neighbours import distance, kth_distance
+from ..operators.spea2 import raw_fitness, truncate
 
 
 @dataclass(frozen=True, kw_only=True)
 class LMMODE(Algorithm):
-    """Differential evolution with SPEA2's selection, and density in both spaces."""
+    """Differential evolution with SPEA2's selection, and density in both spaces.
+
+    LMMODE (Wu et al., 2025), as its authors' files behave. It takes no binary variables.
+
+    Parameters
+    ----------
+    cr
+        The crossover rate of differential evolution, from 0 to 1.
+    f
+        The scale of its difference vector.
+
+    Examples
+    --------
+    >>> import masr_repro as mr
+    >>> problem = mr.SMMOP(1, dim=20)
+    >>> result = mr.minimize(problem, mr.LMMODE(f=0.7), pop_size=20, max_evaluations=400, seed=1)
+    >>> result.decs.shape[1]
+    20
+    """
 
     min_pop_size = 10
     takes_binary = False
@@ -92,7 +108,8 @@ def _with_cluster_bests(
     """Add each cluster's best to the archive. The first time, only the last cluster's stays."""
     bests = []
     for cluster in range(clusters) if archive is not None else [clusters - 1]:
-        if len(rows := np.flatnonzero(labels == cluster)):
+        rows = np.flatnonzero(labels == cluster)
+        if len(rows):
             bests.append(rows[raw_fitness(population.objs[rows]).argmin()])
     added = population.take(np.array(bests, np.int64))
     archive = added if archive is None else archive.join(added)
@@ -112,3 +129,54 @@ def _differential_step(decs: Floats, pool: Ints, crossed: Bools, weight: float) 
         for j in range(dim):
             children[i, j] = x[j] + weight * (a[j] - b[j]) if crossed[i, j] else x[j]
     return children
+
+
+def fuzzy_clusters(stream: Stream, decs: Floats, clusters: int) -> Ints:
+    """Scale each variable to [0, 1], and return each solution's most likely cluster.
+
+    This is fuzzy c-means (Bezdek, 1981), in the arithmetic of `reference/toolbox/fcm.m`.
+    """
+    with np.errstate(invalid="ignore"):  # a constant column gives NaN, and so cluster 0 for all
+        points = (decs - decs.min(axis=0)) / np.ptp(decs, axis=0)
+    start = np.ascontiguousarray(stream.rand(clusters, len(decs)))
+    return np.asarray(np.nan_to_num(_memberships(points, start), nan=-1.0).argmax(axis=0))
+
+
+@kernel
+def _memberships(points: Floats, shares: Floats) -> Floats:
+    """Iterate with exponent 2, up to 100 times or until the cost changes by less than 1e-5."""
+    clusters, size = shares.shape
+    centre, previous = np.empty(points.shape[1]), np.inf
+    _normalise(shares)
+    for _ in range(100):
+        cost = 0.0
+        for c in range(clusters):
+            centre[:] = 0
+            weight = partial = 0.0
+            for i in range(size):
+                shares[c, i] *= shares[c, i]
+                weight += shares[c, i]
+                for j in range(len(centre)):
+                    centre[j] += shares[c, i] * points[i, j]
+            for j in range(len(centre)):
+                centre[j] /= weight
+            for i in range(size):
+                apart = distance(points[i], centre)
+                partial += apart * apart * shares[c, i]
+                shares[c, i] = 1 / (apart * apart)
+            cost += partial
+        _normalise(shares)
+        if not abs(cost - previous) >= 1e-5:
+            break
+        previous = cost
+    return shares
+
+
+@kernel
+def _normalise(shares: Floats) -> None:
+    for i in range(shares.shape[1]):
+        total = 0.0
+        for c in range(len(shares)):
+            total += shares[c, i]
+        for c in range(len(shares)):
+            shares[c, i] /= total

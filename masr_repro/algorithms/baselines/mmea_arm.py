@@ -12,12 +12,11 @@ from ...core.bits import pack, usage
 from ...core.jit import kernel
 from ...core.population import Batch, Merged, Ranked, Solutions
 from ...core.run import Run
-from ...core.stream import draw, skip
-from ...core.tournament import mating_pool, random_masks
-from ...core.variation import crossover
+from ...core.selection import mating_pool
+from ...core.stream import draw
+from ...core.variation import crossover, mutate_one_quarter
 from ..operators import subpopulations as sub
-from ..operators.grouped_variation import mutate_one_quarter
-from ..operators.masks import one_bit_mutation
+from ..operators.masks import one_bit_mutation, random_masks
 from ..operators.sparse_steps import survive
 from ..operators.subpopulations import Subpopulation
 
@@ -27,7 +26,18 @@ _PERIOD = 20
 
 @dataclass(frozen=True, kw_only=True)
 class MMEAARM(Algorithm):
-    """Subpopulations, of which those with less hypervolume get more of the evaluations."""
+    """Subpopulations, of which those with less hypervolume get more of the evaluations.
+
+    MMEA-ARM (Shao, Tian and Zhang, 2026), as PlatEMO runs it. It needs a population of 20 or more.
+
+    Examples
+    --------
+    >>> import masr_repro as mr
+    >>> problem = mr.SMMOP(1, dim=20)
+    >>> result = mr.minimize(problem, mr.MMEAARM(), pop_size=20, max_evaluations=400, seed=1)
+    >>> result.decs.shape[1]
+    20
+    """
 
     name = "MMEA-ARM"
     min_pop_size = 2 * _FIRST_COUNT
@@ -39,7 +49,8 @@ class MMEAARM(Algorithm):
         masks = pack(stream.below(0.5, run.pop_size, space.dim))
         start = run.evaluate_sparse(reals, masks)
         groups = sub.split_at_random(run, start, _FIRST_COUNT)
-        ranked, population = [group.members for group in groups], sub.everyone(run, groups)
+        ranked = [group.members for group in groups]
+        population = sub.everyone(run, groups)
         yield Merged(space, [start])
         while True:
             corner = population.objs.max(axis=0)
@@ -51,16 +62,19 @@ class MMEAARM(Algorithm):
                 pool = mating_pool(stream.state, 2 * shares[slot], fronts, ranked[slot].crowding)
                 children = vary(run, members, pool % members.size, group.guide)
                 taken = None
-                for earlier in groups[:slot] if run.progress > 1 else ():
-                    taken = sub.add_champion(taken, earlier)
+                if run.progress > 1:
+                    for earlier in groups[:slot]:
+                        taken = sub.add_champion(taken, earlier)
                 places = run.pop_size // len(groups)
                 group.members = survive(space, [members, children], places, taken)
             before = list(groups)
             if sub.is_due(run, _PERIOD):
                 _merge_or_divide(run, groups, population)
             # PlatEMO leaves ranks and crowding in their old slots for the generation after a merge.
-            ranked = [group.members for group in max(groups, before, key=len)]
-            yield (population := sub.everyone(run, groups))
+            merged = len(groups) < len(before)
+            ranked = [group.members for group in (before if merged else groups)]
+            population = sub.everyone(run, groups)
+            yield population
 
 
 def volume(members: Ranked, corner: Floats) -> float:
@@ -93,7 +107,7 @@ def vary(run: Run, parents: Ranked, pool: Ints, guide: Floats) -> Batch:
     if space.all_binary:
         reals = np.ones((len(pool) // 2, space.dim))
     else:
-        reals = crossover(state, parents.reals, pool)
+        reals = crossover(run.stream, parents.reals, pool)
         mutate_one_quarter(state, reals, np.sort(reals), space.lower, space.upper)
         reals[:, space.binary] = 1
     masks = _meet_or_join(state, parents.masks, pool)
@@ -104,7 +118,8 @@ def vary(run: Run, parents: Ranked, pool: Ints, guide: Floats) -> Batch:
 def _merge_or_divide(run: Run, groups: list[Subpopulation], previous: Solutions) -> None:
     """Merge two subpopulations that are alike, or add one if the favoured variables stand still."""
     space = run.space
-    if pair := alike_pair([group.members for group in groups]):
+    pair = alike_pair([group.members for group in groups])
+    if pair:
         kept, merged = groups[pair[0]], groups.pop(pair[1])
         kept.members = survive(space, [kept.members, merged.members], run.pop_size // len(groups))
         return
@@ -148,8 +163,9 @@ def _meet_or_join(state: Words, masks: Words, pool: Ints) -> Words:
     pairs = len(pool) // 2
     children = np.empty((pairs, masks.shape[1]), np.uint64)
     for i, child in enumerate(children):
-        skip(state, 1)  # the choice of a group of variables, of which PlatEMO only ever makes one
-        a, b, both = masks[pool[i]], masks[pool[pairs + i]], draw(state) < 0.5
+        draw(state)  # the choice of a group of variables, of which PlatEMO only ever makes one
+        a, b = masks[pool[i]], masks[pool[pairs + i]]
+        both = draw(state) < 0.5
         for w in range(len(child)):
             child[w] = a[w] & b[w] if both else a[w] | b[w]
     return children

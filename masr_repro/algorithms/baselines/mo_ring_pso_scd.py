@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.algorithm import Algorithm
+from ...core.algorithm import Algorithm, setting
 from ...core.arrays import Floats, Ints, Words
 from ...core.jit import kernel
 from ...core.population import Population, Solutions
 from ...core.run import Run
-from ...core.settings import setting
 from ...core.stream import draw_many
 from ..operators.special_crowding import refill_archives, select_by_special_crowding
 
@@ -22,7 +21,24 @@ _SLOTS = _PERSONAL + _NEIGHBOURHOOD + 1  # solutions a particle can keep alive
 class MORingPSOSCD(Algorithm):
     """A particle swarm on a ring, with crowding in both spaces.
 
-    The defaults are PlatEMO's. The paper states w = 0.1 and c1 = c2 = 0.5.
+    MO_Ring_PSO_SCD (Yue, Qu and Liang, 2018), as PlatEMO runs it. It takes no binary variables.
+    The defaults are PlatEMO's. MASR-MMEA's paper states w = 0.1 and c1 = c2 = 0.5.
+
+    Parameters
+    ----------
+    w
+        The inertia of a particle.
+    c1
+        The pull of a particle's own best.
+    c2
+        The pull of its neighbourhood's best.
+
+    Examples
+    --------
+    >>> import masr_repro as mr
+    >>> swarm = mr.MORingPSOSCD(w=0.1, c1=0.5, c2=0.5)
+    >>> mr.minimize(mr.MMF(1), swarm, pop_size=20, max_evaluations=400, seed=1).evaluations
+    400
     """
 
     name = "MO_Ring_PSO_SCD"

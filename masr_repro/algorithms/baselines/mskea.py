@@ -9,25 +9,40 @@ import numpy as np
 from ...core.algorithm import Algorithm
 from ...core.arrays import Floats, Ints, Words
 from ...core.bits import list_ones, pack, put, usage
-from ...core.crowding import crowding_distance
 from ...core.jit import kernel
 from ...core.population import Batch, Merged, Ranked, Solutions
 from ...core.run import Run
-from ...core.selection import Ranking
+from ...core.selection import Ranking, crowding_distance
 from ...core.sorting import distinct_rows, front_numbers, last_front
 from ...core.space import Space
 from ...core.stream import draw
-from ...core.tournament import tournament_among
-from ...core.truncation import truncate
-from ..operators.masks import flip_by_rate, one_bit_crossover, one_bit_mutation, rate_mutation
+from ..operators.masks import (
+    flip_by_rate,
+    one_bit_crossover,
+    one_bit_mutation,
+    rate_mutation,
+    tournament_among,
+)
 from ..operators.sparse_steps import breed_reals, mate, probe_rounds, probed_start
+from ..operators.spea2 import truncate
 
 _GOLDEN = 0.618
 
 
 @dataclass(frozen=True, kw_only=True)
 class MSKEA(Algorithm):
-    """A sparse algorithm guided in turn by prior, filter and statistical vectors."""
+    """A sparse algorithm guided in turn by prior, filter and statistical vectors.
+
+    MSKEA (Ding, Chen, Sun and Zhang, 2022), as PlatEMO runs it. It looks for one Pareto set.
+
+    Examples
+    --------
+    >>> import masr_repro as mr
+    >>> problem = mr.SMMOP(1, dim=20)
+    >>> result = mr.minimize(problem, mr.MSKEA(), pop_size=20, max_evaluations=400, seed=1)
+    >>> result.decs.shape[1]
+    20
+    """
 
     def search(self, run: Run) -> Iterator[Solutions]:
         """Yield the population after the start and after each generation."""
@@ -64,9 +79,9 @@ class MSKEA(Algorithm):
 
 def survive_by_truncation(space: Space, parts: Sequence[Batch | Ranked], size: int) -> Ranked:
     """Select by front, and thin the last front as SPEA2 does. Constraints play no part."""
-    pool = Merged(space, parts)
-    rows = distinct_rows(pool.objs)
-    objs = pool.objs[rows]
+    candidates = Merged(space, parts)
+    rows = distinct_rows(candidates.objs)
+    objs = candidates.objs[rows]
     fronts = front_numbers(objs)
     last = last_front(fronts, size)
     kept, members = fronts <= last, np.flatnonzero(fronts == last)
@@ -78,7 +93,7 @@ def survive_by_truncation(space: Space, parts: Sequence[Batch | Ranked], size: i
     else:  # every distance is NaN, so all tie
         kept[members[:surplus]] = False
     crowding = crowding_distance(objs[kept], fronts[kept], last)
-    return pool.keep(Ranking(rows[kept], fronts[kept], crowding))
+    return candidates.keep(Ranking(rows[kept], fronts[kept], crowding))
 
 
 def _prior_masks(run: Run, parents: Ranked, pool: Ints, prior: Floats, votes: Ints) -> Words:

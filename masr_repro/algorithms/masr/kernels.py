@@ -6,7 +6,7 @@ from ...core.arrays import Floats, Ints, Words
 from ...core.bits import put
 from ...core.jit import kernel
 from ...core.stream import draw
-from ...core.tournament import tournament_among
+from ..operators.masks import tournament_among
 
 
 @kernel
@@ -84,7 +84,8 @@ def cut(variables: Ints, count: int) -> Words:
 def mutate_within(state: Words, masks: Words, groups: Words, score: Floats, chance: float) -> None:
     """With some chance, flip one bit of a mask within its group: a high score off, or a low on."""
     candidates, opposite = np.empty(masks.shape[1], np.uint64), -score
-    for i, mask in enumerate(masks):
+    for i in range(len(masks)):
+        mask = masks[i]
         if draw(state) < chance:
             on = draw(state) >= 0.5
             for w in range(len(mask)):

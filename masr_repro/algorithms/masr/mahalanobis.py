@@ -4,8 +4,8 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints, Words
 from ...core.bits import list_ones
-from ...core.blas import one_thread
 from ...core.jit import kernel
+from ...core.resources import one_thread
 
 
 def affinity_costs(reals: Floats, masks: Words, ridge: float) -> Floats:

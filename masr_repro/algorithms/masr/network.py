@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.blas import one_thread
+from ...core.resources import one_thread
 from ...core.stream import Stream
 
 _HIDDEN = 20

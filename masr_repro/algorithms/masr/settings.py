@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ...core.settings import setting
+from ...core.algorithm import setting
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""Crossover and mutation of masks, as the sparse algorithms share them.
+"""Random masks, and their crossover and mutation, as the sparse algorithms share them.
 
 Where a tournament picks a variable, `merit` is high for variables that are worth having: the lower
 merit goes off, the higher goes on.
@@ -9,10 +9,48 @@ import math
 import numpy as np
 
 from ...core.arrays import Floats, Ints, Words
-from ...core.bits import holds, list_ones, put
+from ...core.bits import holds, list_ones, nth_one, ones, put
 from ...core.jit import kernel
+from ...core.selection import winner
 from ...core.stream import draw, draw_sites
-from ...core.tournament import tournament_among
+
+
+@kernel
+def tournament_among(state: Words, candidates: Words, keys: Floats) -> int:
+    """Hold one tournament among a mask's variables. With none, draw nothing and return -1."""
+    count = 0
+    for word in candidates:
+        count += ones(word)
+    if count == 0:
+        return -1
+    a = nth_one(candidates, int(draw(state) * count))
+    b = nth_one(candidates, int(draw(state) * count))
+    return winner(a, b, keys[a], keys[b])
+
+
+@kernel
+def random_masks(state: Words, count: int, keys: Floats, round_up: bool, spread: bool) -> Words:
+    """Make masks from the winners of a random number of tournaments among all variables.
+
+    With `spread`, each mask raises the keys of its variables by 1 for the masks after it.
+    """
+    dim = len(keys)
+    keys = keys.copy()
+    won = np.empty(dim)
+    masks = np.zeros((count, (dim + 63) // 64), np.uint64)
+    for i in range(len(masks)):
+        mask = masks[i]
+        won[:] = 0
+        share = draw(state) * dim
+        for _ in range(int(np.ceil(share) if round_up else share)):
+            a, b = int(draw(state) * dim), int(draw(state) * dim)
+            variable = winner(a, b, keys[a], keys[b])
+            put(mask, variable, True)
+            won[variable] = 1.0
+        if spread:
+            for variable in range(dim):
+                keys[variable] += won[variable]
+    return masks
 
 
 @kernel
@@ -62,7 +100,8 @@ def one_bit_mutation(
 ) -> None:
     """Turn one bit of each mask off or on. A `chance` below 1 costs a draw a mask."""
     candidates, demerit = np.empty(masks.shape[1], np.uint64), -merit
-    for mask in masks:
+    for i in range(len(masks)):
+        mask = masks[i]
         if chance < 1 and draw(state) >= chance:
             continue
         on = draw(state) >= 0.5

@@ -11,13 +11,12 @@ from ...core.arrays import Floats, Ints, Words
 from ...core.errors import InputError
 from ...core.population import Batch, Merged, Ranked
 from ...core.run import Run
-from ...core.selection import Ranking, select
+from ...core.selection import Ranking, mating_pool, select
 from ...core.sorting import front_numbers
 from ...core.space import Space
 from ...core.stream import Stream, draw_at
-from ...core.tournament import mating_pool, random_masks
 from ...core.variation import Offspring, breed, computed
-from .masks import one_bit_crossover, one_bit_mutation
+from .masks import one_bit_crossover, one_bit_mutation, random_masks
 from .steps import (
     Masks,
     PerVariable,

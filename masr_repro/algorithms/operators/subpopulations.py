@@ -11,13 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Floats, Ints, Words
-from ...core.bits import list_ones, ones, put, usage
+from ...core.bits import list_ones, ones, usage
 from ...core.jit import kernel
 from ...core.population import Batch, Merged, Ranked
 from ...core.run import Run
 from ...core.sorting import front_numbers, members_of
-from ...core.tournament import random_masks
-from .masks import guided_crossover, one_bit_mutation
+from .masks import guided_crossover, random_masks
 from .sparse_steps import SparseSteps, survive, survive_by
 from .steps import Masks, PerVariable, Pool, step
 
@@ -101,7 +100,9 @@ class Subpopulation:
 
     def champion(self) -> Words:
         """Return the mask of the first member with the least mean objective."""
-        mask: Words = self.members.masks[_least_mean(self.members.objs)]
+        objectives = self.members.objs.T
+        means = sum(objectives[1:], objectives[0]) / len(objectives)  # from left to right
+        mask: Words = self.members.masks[means.argmin()]
         return mask
 
 
@@ -220,26 +221,6 @@ def merge_or_divide(
     groups.append(_new_subpopulation(run, _survivors(run, [newcomers], size, steps), steps))
 
 
-def guided_masks(run: Run, group: Subpopulation, pool: Ints) -> Words:
-    """MP-MMEA's crossover and mutation of masks."""
-    state, everything = run.stream.state, run.space.everything
-    masks = guided_crossover(state, group.members.masks, pool, group.guide)
-    one_bit_mutation(state, masks, group.guide, everything, everything, 1.0)
-    return masks
-
-
-@kernel
-def _least_mean(objs: Floats) -> int:
-    best, least = 0, np.inf
-    for i in range(len(objs)):
-        total = 0.0
-        for m in range(objs.shape[1]):
-            total += objs[i, m]
-        if total / objs.shape[1] < least:
-            best, least = i, total / objs.shape[1]
-    return best
-
-
 @kernel
 def neighbour_votes(masks: Words, fronts: Ints, dim: int) -> Floats:
     """Average each first-front mask with its nearest tenth of that front, by Hamming distance."""
@@ -251,24 +232,30 @@ def neighbour_votes(masks: Words, fronts: Ints, dim: int) -> Floats:
         for w in range(masks.shape[1]):
             front[i, w] = masks[members[i], w]
     # Work on the variables that the front uses, one mask a column of `words`.
-    place, used = usage(front, dim), 0
+    place = usage(front, dim)
+    used = 0
     for j in range(dim):
-        place[j], used = (used, used + 1) if place[j] else (-1, used)
+        if place[j]:
+            place[j] = used
+            used += 1
+        else:
+            place[j] = -1
     flags = np.zeros((size, used), np.uint8)
     words = np.zeros(((used + 63) // 64, size), np.uint64)
-    variables, packed = np.empty(dim, np.int64), np.zeros(len(words), np.uint64)
+    variables = np.empty(dim, np.int64)
     for i in range(size):
         for n in range(list_ones(front[i], variables)):
-            flags[i, place[variables[n]]] = 1
-            put(packed, place[variables[n]], True)
-        for w in range(len(words)):
-            words[w, i], packed[w] = packed[w], 0
+            j = place[variables[n]]
+            flags[i, j] = 1
+            words[j >> 6, i] |= np.uint64(1) << np.uint64(j & 63)
     shares, total = np.empty((size, used)), np.zeros(used)
-    twin, apart, counts = np.full(size, -1), np.empty(size, np.int64), np.empty(used, np.int32)
+    twin = np.full(size, -1)
+    apart, counts = np.empty(size, np.int64), np.empty(used, np.int32)
     for i in range(size):
         if twin[i] < 0:  # equal masks have equal neighbours, so the first one's shares serve
             apart[:] = 0
-            for row in words:
+            for w in range(len(words)):
+                row = words[w]
                 own = row[i]
                 for other in range(size):
                     apart[other] += ones(row[other] ^ own)

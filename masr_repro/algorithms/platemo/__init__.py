@@ -1,5 +1,6 @@
 """Any algorithm that is written for PlatEMO, run under MATLAB or Octave while we evaluate.
 
-`folders` finds the class, `interpreter` talks to `reference/bridge`, and `keeper` ends the process.
+`algorithm` finds and runs the class, `interpreter` talks to `reference/bridge`, and `keeper` ends
+the process.
 Like every algorithm it sees only the `Run`, and knows nothing of problems or metrics.
 """

@@ -1,9 +1,11 @@
 """A PlatEMO class as an `Algorithm`: it searches there, and every evaluation is made here."""
 
 import dataclasses
+import difflib
 import hashlib
 import keyword
 import math
+import os
 import re
 import warnings
 from collections.abc import Iterator
@@ -13,17 +15,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...core.algorithm import Algorithm
+from ...core.algorithm import Algorithm, setting
 from ...core.arrays import Floats
-from ...core.errors import InputError
+from ...core.errors import InputError, fold
 from ...core.population import Population
 from ...core.run import Run
-from ...core.settings import setting
 from ...core.stream import Stream
 from . import interpreter
-from .folders import locate, text_of
+from .interpreter import text_of
 
 _SET_UP, _EVALUATE, _GENERATION = range(3)  # what `bridge_ask.m` asks for
+_CLASS = re.compile(r"^\s*classdef\b[^\n%]*<\s*ALGORITHM\b", re.MULTILINE)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -137,3 +139,58 @@ def _digest(root: Path, file: Path) -> str:
     files = [each for folder in folders for each in sorted(folder.rglob("*.m"), key=Path.as_posix)]
     texts = (text_of(each) for each in [*files, *shared] if each.is_file())
     return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:12]
+
+
+def platemo_root(near: Path | None = None) -> Path | None:
+    """Return the folder that holds PlatEMO's `Algorithms`: about `near`, or in PLATEMO_HOME."""
+    folders = [near / "PlatEMO", near, *near.parents] if near else []
+    if text := os.environ.get("PLATEMO_HOME"):
+        home = Path(text).expanduser().resolve()
+        folders += [home, home / "PlatEMO"]
+    return next((f for f in folders if (f / "Algorithms" / "ALGORITHM.m").is_file()), None)
+
+
+def algorithm_classes(folder: Path) -> list[Path]:
+    """Return the files in or below a folder that define a subclass of ALGORITHM."""
+    files = (file for file in sorted(folder.rglob("*.m")) if file.is_file())
+    return [file for file in files if _CLASS.search(text_of(file))]
+
+
+def locate(text: str) -> tuple[Path, Path]:
+    """Return PlatEMO's folder and the class that NAME, FOLDER:NAME, FOLDER or FILE.m stands for."""
+    given, _, name = text.rpartition(":")
+    if not re.fullmatch(r"[\w&-]*", name):  # a path, in which a colon may follow a drive
+        given, name = text, ""
+    place = Path(given).expanduser().resolve() if given else None
+    if place and not place.exists():
+        raise InputError(f"There is no file or folder {given}.")
+    if not (root := platemo_root(place)):
+        home = os.environ.get("PLATEMO_HOME")
+        state = f"{home} has no Algorithms/ALGORITHM.m" if home else "it is not set"
+        raise InputError(
+            f"platemo:{text} needs PLATEMO_HOME to name a checkout of BIMK/PlatEMO, and {state}."
+        )
+    if place and place.is_file():
+        if place.suffix != ".m" or not _CLASS.search(text_of(place)):
+            raise InputError(f"{given} does not define a subclass of PlatEMO's ALGORITHM.")
+        return root, place
+    return root, _pick(place or root / "Algorithms", name)
+
+
+def _pick(folder: Path, name: str) -> Path:
+    classes = algorithm_classes(folder)
+    found = [file for file in classes if file.stem == name or not name] or [
+        file for file in classes if fold(file.stem) == fold(name)
+    ]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        some = ", ".join(file.stem for file in found[:5])
+        raise InputError(
+            f"{folder} has {len(found)} such algorithms, among them {some}. Name one, as in "
+            "platemo:NAME, platemo:FOLDER:NAME or platemo:FILE.m."
+        )
+    spellings = {fold(file.stem): file.stem for file in classes}
+    nearest = [spellings[each] for each in difflib.get_close_matches(fold(name), spellings)]
+    hint = f" Did you mean {' or '.join(nearest)}?" if nearest else ""
+    raise InputError(f"{folder} has no algorithm{f' called {name}' if name else ''}.{hint}")

@@ -9,6 +9,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -19,8 +20,12 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, match_name
-from .folders import REFERENCE, scratch_folder, text_of
 
+_PACKAGE = Path(__file__).resolve().parents[2]
+_SHIPPED = _PACKAGE / "shipped" / "reference"
+REFERENCE = _SHIPPED if _SHIPPED.is_dir() else _PACKAGE.parent / "reference"
+#: The variable in which a pool gives its workers the start of their scratch folders' names.
+SCRATCH_PREFIX = "MASR_SCRATCH_PREFIX"
 _FLAGS = {"matlab": ["-batch"], "octave": ["--no-init-file", "--no-history", "--quiet", "--eval"]}
 # Paths and names travel in the environment, so none is ever read as a command.
 _BRIDGE = "addpath(getenv('MASR_BRIDGE')); bridge_main"
@@ -32,6 +37,16 @@ _HINTS = {
         "Of a problem, an algorithm gets only the sizes, the bounds and the evaluations here."
     ),
 }
+
+
+def scratch_folder() -> Path:
+    """Make a temporary folder, which a pool can find again if it has to kill this process."""
+    return Path(tempfile.mkdtemp(prefix=os.environ.get(SCRATCH_PREFIX, "masr-")))
+
+
+def text_of(file: Path) -> str:
+    """Read a MATLAB file, whose comments may be in any encoding."""
+    return file.read_text("utf-8-sig", "replace")
 
 
 def program(kind: str) -> str | None:

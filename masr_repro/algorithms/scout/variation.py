@@ -4,9 +4,9 @@ import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints, Words
 from ...core.jit import kernel
-from ...core.neighbours import distance
 from ...core.population import Population
 from ...core.stream import draw
+from ..operators.neighbours import distance
 from .archive import CHILDREN, GAP, LAG, OBJS, PLACE, REFINED, VIOLATION
 from .evaluation import Evaluator
 from .scalarisation import TOLERANCE

@@ -20,7 +20,7 @@ from ...algorithms.platemo.algorithm import PlatEMOAlgorithm
 from ...core.algorithm import Algorithm
 from ...core.errors import InputError, is_interrupt
 from ...core.jit import seconds_compiling
-from ...core.names import printable
+from ...core.wording import printable
 from ...files.own_inputs import Variable, restore
 from ...files.own_modules import Modules
 from ...files.user_code import LOADED, error_with_place

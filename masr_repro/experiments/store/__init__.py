@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from filelock import FileLock
 
 from ...core.errors import InputError
-from ...core.names import printable
+from ...core.wording import printable
 from ...files.writing import replacing, write_text
 from .rows import DamagedArrays, FinalPopulation, Loaded, Row, Setup, Trace, digest
 from .run_file import RunFile

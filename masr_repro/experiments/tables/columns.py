@@ -10,7 +10,7 @@ from itertools import product
 from ... import registry
 from ...core.algorithm import Algorithm
 from ...core.errors import InputError, fold, match_name
-from ...core.names import pick_name, split_list
+from ...core.wording import pick_name, split_list
 from ..instances import Instance, for_instance, table_algorithm
 from ..runs.fingerprints import algorithm_source
 from ..runs.jobs import PROBLEM_SOURCE, SOURCE, Experiment, stored_name

@@ -10,8 +10,7 @@ from string import ascii_lowercase
 
 from ...core.errors import InputError
 from ...core.layout import Table
-from ...core.names import printable
-from ...core.wording import counted
+from ...core.wording import counted, printable
 from ..store.rows import metric_of
 from . import ResultTable, TableCell
 from .render import further_lines

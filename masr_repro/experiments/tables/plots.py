@@ -14,8 +14,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator, NullLocator
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, match_name
-from ...core.names import printable
-from ...core.wording import counted
+from ...core.wording import counted, printable
 from ...solve.picture import NotebookFigure, set_colour
 from ..store.rows import metric_of, settings_text
 from . import ResultTable, TableCell

@@ -7,7 +7,7 @@ from dataclasses import replace
 from html import escape
 
 from ...core.layout import Table, Text, show_table
-from ...core.names import printable
+from ...core.wording import printable
 from ..store.rows import metric_of
 from . import ResultTable, Style, TableCell
 from .statistics import mean_and_std, quartiles

@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 from ... import registry
 from ...core.arrays import Floats
 from ...core.errors import InputError, fold
-from ...core.names import pick_name
 from ...core.population import Population
-from ...core.wording import counted
+from ...core.wording import counted, pick_name
 from ...files.user_code import error_with_place, user_definition
 from ...problems.metrics.distances import igd, igd_plus, true_front
 from ...problems.metrics.hypervolume import common_point, plain_hv, point_text, require_hv

@@ -4,8 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ...core.names import printable
-from ...core.wording import counted, name_list, wrapped
+from ...core.wording import counted, name_list, printable, wrapped
 
 _MOST_SHOWN = 10
 

@@ -15,8 +15,8 @@ from sklearn.dummy import DummyClassifier, DummyRegressor
 from sklearn.utils.parallel import Parallel, delayed
 
 from ...core.arrays import Floats, Ints
-from ...core.blas import one_thread
 from ...core.errors import InputError
+from ...core.resources import one_thread
 from ...core.wording import mention
 from ...files.samples import Samples
 from . import estimators

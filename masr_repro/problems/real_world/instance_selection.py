@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
-from ...core.blas import one_thread
+from ...core.resources import one_thread
 from ...files.input_file import Options
 from ...files.labelled import as_labelled
 from ..problem import BinaryProblem, RememberedErrors

@@ -14,7 +14,7 @@ from urllib.parse import quote
 import platformdirs
 
 from ...core.errors import InputError, match_name
-from ...core.names import printable
+from ...core.wording import printable
 from ...files.writing import replacing
 from ..problem import BINARY_EFFORT, Problem
 from ..suites import Sizes, Suite

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...core.arrays import Bools, Floats, Ints
 from ...core.errors import InputError
 from ...core.jit import kernel
-from ...core.memory import require_memory
+from ...core.resources import require_memory
 from ...files.graphs import Graph, as_graph
 from ...files.input_file import Options
 from ..problem import BinaryProblem

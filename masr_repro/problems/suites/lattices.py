@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.memory import require_memory
+from ...core.resources import require_memory
 
 #: The size of PlatEMO's samples of a front and of the Pareto sets.
 REFERENCE_POINTS = 10_000
@@ -21,7 +21,8 @@ def simplex_points(most: int, dim: int) -> Floats:
     """
     outer = _finest(most, dim)
     points = _layer(outer, dim)
-    if outer < dim and (inner := _finest(most - len(points), dim)):
+    inner = _finest(most - len(points), dim) if outer < dim else 0
+    if inner:
         points = np.vstack([points, _layer(inner, dim) / 2 + 1 / (2 * dim)])
     return np.maximum(points, 1e-6)
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.errors import InputError, match_name, whole_number
-from ...core.memory import require_memory
+from ...core.resources import require_memory
 from ...core.stream import Stream
 from ..problem import ParetoSet, Problem
 from . import Suite
@@ -84,7 +84,19 @@ FAMILIES = {
 
 
 class Planted(Problem):
-    """One of `FAMILIES`. A set has about a tenth of the variables.
+    """A problem of our own benchmark, whose sparse Pareto sets are planted at random places.
+
+    A set has about a tenth of the variables.
+
+    Parameters
+    ----------
+    name
+        One of Units, Coupled, Overlap, Bent, Rugged, Bits, Unequal, Valley, Twisted, Mixed, Fenced
+        and Triple. Each differs from SMMOP in its own way.
+    dim
+        The number of variables.
+    sets
+        The number of equivalent Pareto sets.
 
     Examples
     --------
@@ -192,7 +204,7 @@ class Planted(Problem):
 
 
 def _members(family: Family, variables: Ints, dim: int, sets: int) -> list[Ints]:
-    """Deal the variables out to the sets."""
+    """Share the variables out among the sets."""
     factors = family.growth ** np.linspace(-0.5, 0.5, sets)
     sizes = np.maximum(np.round(dim / 10 * factors), 2).astype(np.int64)
     strides = sizes - (family.overlap * sizes).astype(np.int64)

@@ -14,7 +14,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import InputError, whole_number
 from ...core.jit import inlined_kernel, kernel
-from ...core.memory import require_memory
+from ...core.resources import require_memory
 from ...core.sines import unsigned_sines
 from ..problem import ParetoSet, Problem
 from . import Sizes, Suite
@@ -41,14 +41,20 @@ _RECIPES = {
 
 
 class SMMOP(Problem):
-    """A sparse multimodal benchmark problem.
+    """A sparse multimodal benchmark problem: SMMOP1-8 (Tian et al., 2021), as in PlatEMO.
 
     Parameters
     ----------
     number
-        Which of the eight problems.
-    dim, sets, objectives, theta
-        D, np, M and the sparsity of the paper.
+        Which of the eight problems, from 1.
+    dim
+        The number of variables, D.
+    sets
+        The number of equivalent Pareto sets, np.
+    objectives
+        The number of objectives, M.
+    theta
+        The sparsity: the share of the variables that one set uses.
     target
         The optimal value of the active variables. The audit moves it.
 
@@ -111,7 +117,7 @@ class SMMOP(Problem):
 
     def usual_effort(self) -> tuple[int, int]:
         """Return the paper's population size and budget."""
-        return _effort(self.dim, self.sets)
+        return _paper_budget(self.dim, self.sets)
 
     def positions(self) -> Floats:
         """Return the values of the first M - 1 variables at which each Pareto set is sampled."""
@@ -145,7 +151,7 @@ class Smmops(Suite):
 
     def sizes(self, name: str, dim: int, sets: int) -> Sizes:
         """Return the sizes asked for, with the paper's population size and budget."""
-        return Sizes(dim, sets, 2, *_effort(dim, sets))
+        return Sizes(dim, sets, 2, *_paper_budget(dim, sets))
 
     def build(self, name: str, dim: int, sets: int, data_dir: Path | None = None) -> Problem:
         """Make one of the eight."""
@@ -157,11 +163,11 @@ def for_size(values: Mapping[int, Value], size: int) -> Value:
     return values[min((key for key in values if key >= size), default=max(values))]
 
 
-def _effort(dim: int, sets: int) -> tuple[int, int]:
+def _paper_budget(dim: int, sets: int) -> tuple[int, int]:
     return for_size(_POP_SIZES, sets), for_size(_BUDGETS, dim)
 
 
-@inlined_kernel
+@kernel
 def _price(kind: int, values: Floats, start: int, end: int, centre: float, costs: Floats) -> None:
     """Set `costs[start:end]` to one of the five landscapes at `values - centre`."""
     if kind in (2, 4, 5):

@@ -12,7 +12,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import InputError, whole_number
 from ...core.jit import kernel
-from ...core.memory import require_memory
+from ...core.resources import require_memory
 from ..problem import ParetoSet, Problem
 from . import Suite
 from .lattices import CONCAVE, CONVEX, LINEAR, REFERENCE_POINTS, grid_points, sample_front
@@ -25,14 +25,18 @@ _WITH_ONE_SET = (1, 2, 3, 7)
 
 
 class SMOP(Problem):
-    """A sparse benchmark problem.
+    """A sparse benchmark problem: SMOP1-8 (Tian, Zhang, Wang and Jin, 2020), as in PlatEMO.
 
     Parameters
     ----------
     number
-        Which of the eight problems.
-    dim, objectives, theta
-        D, M and the sparsity of the paper.
+        Which of the eight problems, from 1.
+    dim
+        The number of variables, D.
+    objectives
+        The number of objectives, M.
+    theta
+        The sparsity: the share of the variables that an optimal solution uses.
 
     Examples
     --------
@@ -63,7 +67,8 @@ class SMOP(Problem):
         decs = self._matrix(decs)
         positions, tail = decs[:, : self.objectives - 1], decs[:, self.objectives - 1 :]
         along, across = positions, 1 - positions
-        if (shape := _SHAPES[self.number - 1]) != LINEAR:
+        shape = _SHAPES[self.number - 1]
+        if shape != LINEAR:
             along, across = np.cos(positions * math.pi / 2), np.sin(positions * math.pi / 2)
         if shape == CONVEX:
             along, across = 1 - along, 1 - across

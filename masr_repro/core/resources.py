@@ -1,8 +1,13 @@
-"""How much memory this process may use: clusters limit it by cgroups and by `ulimit`."""
+"""What this process uses of the machine: memory, and threads for linear algebra.
+
+Clusters limit memory by cgroups and by `ulimit`.
+"""
 
 import contextlib
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 import psutil
 
@@ -53,5 +58,31 @@ def _ulimits() -> Iterator[tuple[int, str]]:
         (psutil.RLIMIT_AS, used.vms, "-v"),
         (psutil.RLIMIT_DATA, used.data, "-d"),
     ):
-        if (limit := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
+        limit, _ = process.rlimit(kind)
+        if limit != psutil.RLIM_INFINITY:
             yield max(limit - taken, 0), f"what ulimit {flag} leaves"
+
+
+@contextlib.contextmanager
+def one_thread() -> Iterator[None]:
+    """Limit BLAS to one thread, so that its rounding does not depend on the number of cores.
+
+    It is cheap enough for every generation.
+    """
+    counts = [(library, library.get_num_threads()) for library in _libraries()]
+    threaded = [(library, count) for library, count in counts if count != 1]
+    for library, _ in threaded:
+        library.set_num_threads(1)
+    try:
+        yield
+    finally:
+        for library, count in threaded:
+            library.set_num_threads(count)
+
+
+@cache
+def _libraries() -> list[Any]:
+    import scipy.linalg  # noqa: F401 (SciPy loads a BLAS of its own, which has to be found too)
+    from threadpoolctl import ThreadpoolController
+
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)

@@ -1,9 +1,13 @@
-"""MMF1-8 (Yue, Qu and Liang, 2018), in the arithmetic of PlatEMO's files.
+"""Multimodal benchmarks that are not sparse.
 
-The first variable, x, places a solution on the front. The second, y, is best on a curve over x,
-or on a copy of that curve higher up. Most curves are symmetric, and each half is a Pareto set.
+MMF1-8 (Yue, Qu and Liang, 2018) are in the arithmetic of PlatEMO's files. Their first variable, x,
+places a solution on the front. The second, y, is best on a curve over x, or on a copy of that curve
+higher up. Most curves are symmetric, and each half is a Pareto set.
+
+Omni-test (Deb and Tiwari, 2005) is not in PlatEMO.
 """
 
+import itertools
 import math
 from collections.abc import Callable
 from pathlib import Path
@@ -18,7 +22,9 @@ from . import Suite
 from .lattices import REFERENCE_POINTS
 
 MMFS = tuple(f"MMF{number}" for number in range(1, 9))
-_REACH = 0.05
+_MMF_REACH = 0.05
+_OMNI_REACH = 0.25  # half of what a variable covers along a set
+_USUAL_DIM, _MOST_DIM = 3, 6  # of Omni-test
 
 
 def _wave(x: Floats) -> Floats:
@@ -67,7 +73,12 @@ _LAYOUTS = (
 
 
 class MMF(Problem):
-    """A multimodal benchmark problem, with two variables and two objectives.
+    """A multimodal benchmark problem with two variables and two objectives: MMF1-8, as in PlatEMO.
+
+    Parameters
+    ----------
+    number
+        Which of the eight problems, from 1.
 
     Examples
     --------
@@ -106,7 +117,7 @@ class MMF(Problem):
         shifts = (0, layout.shift) if layout.shift else (0,)
         xs = np.linspace(self.lower[0], self.upper[0], REFERENCE_POINTS // len(shifts))
         return [
-            ParetoSet.through(np.column_stack([x, layout.curve(x) + shift]), _REACH)
+            ParetoSet.through(np.column_stack([x, layout.curve(x) + shift]), _MMF_REACH)
             for shift in shifts
             for x in np.split(xs, layout.halves)
         ]
@@ -130,3 +141,52 @@ class Mmfs(Suite):
     def build(self, name: str, dim: int, sets: int, data_dir: Path | None = None) -> Problem:
         """Make one of the eight."""
         return MMF(int(name[-1]))
+
+
+class OmniTest(Problem):
+    """A multimodal benchmark problem with 3**dim Pareto sets: Omni-test (Deb and Tiwari, 2005).
+
+    Parameters
+    ----------
+    dim
+        The number of variables, from 2 to 6.
+
+    Examples
+    --------
+    >>> len(OmniTest(dim=3).pareto_sets())
+    27
+    """
+
+    def __init__(self, *, dim: int = _USUAL_DIM) -> None:
+        dim = whole_number("The number of variables", dim, 2, _MOST_DIM)
+        super().__init__(np.zeros(dim), 6, name="Omni-test")
+
+    def evaluate(self, decs: Floats) -> Floats:
+        """Return the (n, 2) objectives of (n, D) solutions."""
+        angles = math.pi * self._matrix(decs)
+        return np.column_stack([np.sin(angles).sum(axis=1), np.cos(angles).sum(axis=1)])
+
+    def optimum(self) -> Floats:
+        """Return a sample of the Pareto front, which is a quarter of a circle."""
+        return self.evaluate(np.linspace(1, 1.5, REFERENCE_POINTS)[:, None].repeat(self.dim, 1))
+
+    def pareto_sets(self) -> list[ParetoSet]:
+        """Return the lines on which all variables lie equally far beyond 1, 3 or 5."""
+        steps = np.linspace(0, 0.5, REFERENCE_POINTS // 3**self.dim)[:, None]
+        starts = itertools.product((1, 3, 5), repeat=self.dim)
+        return [ParetoSet.through(steps + start, _OMNI_REACH) for start in starts]
+
+    def usual_effort(self) -> tuple[int, int]:
+        """Return a population of 100 a variable, and 5,000 evaluations a variable."""
+        return 100 * self.dim, 5000 * self.dim
+
+
+class OmniTests(Suite):
+    """27 Pareto sets in 3 variables; --dim takes 2 to 6."""
+
+    names = ("Omni-test",)
+    sized_by_sets = False
+
+    def build(self, name: str, dim: int, sets: int, data_dir: Path | None = None) -> Problem:
+        """Make it with `dim` variables, or with three if it cannot have so many."""
+        return OmniTest(dim=dim if dim <= _MOST_DIM else _USUAL_DIM)

@@ -7,17 +7,18 @@ margin cannot separate are then summed from left to right, so the result does no
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Floats, Ints
-from .bits import list_true
-from .blas import one_thread
-from .jit import inlined_kernel, kernel
+from ...core.arrays import Floats, Ints
+from ...core.bits import list_true
+from ...core.jit import inlined_kernel, kernel
+from ...core.resources import one_thread
 
 Singles = NDArray[np.float32]
 
 
 def nearest_among(points: Floats, rows: Ints, candidates: Ints) -> Ints:
     """Return for each of `rows` the first nearest point in its row of `candidates`."""
-    points, (distinct, slots) = np.ascontiguousarray(points), np.unique(rows, return_inverse=True)
+    points = np.ascontiguousarray(points)
+    distinct, slots = np.unique(rows, return_inverse=True)
     estimates = _rough_squares(points, distinct)
     return _nearest_among(points, rows, np.ascontiguousarray(candidates), slots, *estimates)
 
@@ -141,6 +142,8 @@ def _bracket(
         middle, count = np.float32((low + high) / 2), np.int32(0)
         for j in range(len(values)):
             count = np.int32(count + (values[j] <= middle))  # 32 bits make for the widest vectors
-        low, under = (low, under) if count > k else (float(middle), int(count))
-        high, within = (float(middle), int(count)) if count > k else (high, within)
+        if count > k:
+            high, within = float(middle), int(count)
+        else:
+            low, under = float(middle), int(count)
     return low, high
