@@ -152,6 +152,7 @@ def with_labels(tmp_path):
         "0 0 1 0 1 1",
         "outcome\nnot ill\nnot ill\nvery ill\nnot ill\nvery ill\nvery ill\n",
         "id,class\ns6,y\ns5,y\ns4,n\ns3,y\ns2,n\ns1,n\n",
+        "outcome,id\ny,s6\ny,s5\nn,s4\ny,s3\nn,s2\nn,s1\n",
         "s3 1\ns5 1\ns6 1\ns1 0\ns2 0\ns4 0\n",
     ],
 )
@@ -165,6 +166,7 @@ def test_labels_in_a_second_file(with_labels, text):
     [
         ("0\n0\n1\n0\n1\n", "has 6 samples, and .*y.txt has 5 labels"),
         ("id,class\ns6,y\ns5,y\ns4,n\ns3,y\ns2,n\n", "'s1', for which .*y.txt has no label"),
+        ("0\n0\n1\nNA\n1\n1\n", "y.txt lacks 1 label"),
         ("t1,0\nt2,0\nt3,1\nt4,0\nt5,1\nt6,1\n", "no column with the ids"),
     ],
 )
@@ -180,3 +182,44 @@ def test_a_column_of_weights_is_no_feature(tmp_path):
     assert (samples.feature_names, samples.weights.tolist()) == (["a"], list(range(1, 13)))
     with pytest.raises(mr.InputError, match="Survival labels"):
         read_labelled(tmp_path / "d.csv", label="w,class")
+
+
+@pytest.mark.parametrize("label", ["class", "outcome"])
+@pytest.mark.parametrize("head", ["{}", "Study 3\n\n{}", "{}\n%,kg,", "Made in,,\n{}\n(g),(kg),"])
+def test_a_heading_with_a_percent_sign_among_titles_and_units(tmp_path, head, label):
+    rows = [f"{k * k % 11}.5,{k % 5},{'ny'[k % 2]}" for k in range(12)]
+    (tmp_path / "d.csv").write_text("\n".join([head.format(f"% water,weight,{label}"), *rows]))
+    samples, _ = read_labelled(tmp_path / "d.csv")
+    assert (samples.feature_names, len(samples.labels)) == (["% water", "weight"], 12)
+
+
+def test_a_remark_above_a_header_stays_a_remark(tmp_path):
+    path = table(tmp_path, ["yes", "no"] * 6, "% made by us, in May\nsize,outcome")
+    assert read_labelled(path)[0].feature_names == ["size"]
+
+
+@pytest.mark.parametrize("stray", ["yes.", "\uff59es"])
+def test_words_that_look_alike_are_pointed_out(tmp_path, stray):
+    path = table(tmp_path, ["yes", "no"] * 6)
+    path.write_text(f"{path.read_text()}\n3,{stray}", "utf-8")
+    with pytest.warns(UserWarning, match="count as different values"):
+        read_labelled(path)
+
+
+@pytest.mark.parametrize(
+    ("problem", "text"),
+    [
+        (mr.FeatureSelection, "a,class\n" + "1,0\n2,1\n" * 5000),
+        (mr.FeatureSelection, "0 1:1\n1 99999999:1\n" * 3),
+        (mr.CriticalNodes, "1 2\n2 3\n" * 5000),
+        (mr.CriticalNodes, "p edge 99999999 1\ne 1 2\n"),
+    ],
+    ids=["table", "libsvm", "edges", "dimacs"],
+)
+def test_a_file_that_is_too_large_for_the_memory_is_refused_by_name(
+    tmp_path, monkeypatch, problem, text
+):
+    (tmp_path / "large.txt").write_text(text)
+    monkeypatch.setattr("masr_repro.core.memory.memory_limit", lambda: (2**21, "a test"))
+    with pytest.raises(mr.InputError, match=r"large.txt, with .* needs about .* Use a part of it"):
+        problem(tmp_path / "large.txt")

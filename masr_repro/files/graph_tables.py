@@ -15,6 +15,7 @@ from .input_file import InputFile, shown
 from .tables import MISSING, are_row_numbers, usual_width
 from .text import Record, content, names_rows, number, records
 
+_BYTES_A_LINE = 800.0  # of an edge list, as measured
 _COLON = re.compile(r"\s*[^\s:,]+\s*:(\s|$)")
 #: The nodes' names, and the edges as pairs of places among them.
 NodesAndEdges = tuple[list[str], Any]
@@ -39,6 +40,7 @@ class _Matrix(NamedTuple):
 
 def table_rows(file: InputFile, kind: str | None) -> list[Record]:
     """Split a file into cells, without NetworkX's attributes and remarks at a line's end."""
+    file.require_memory(f"{len(file.lines):,} lines", _BYTES_A_LINE * len(file.lines))
     lines = [re.sub(r"[\s,;]\{('.*)?\}\s*$", "", line) for line in file.lines]
     delimiter = None
     if kind == "sif":

@@ -75,7 +75,10 @@ def from_table(
         _require_categories(file, rows, column)
     values, names, origins = _feature_matrix(file, features, has_header=bool(header))
     task = needs.task or ("classification" if label.nominal else None)
-    samples = _labelled(file, values, names, label, task)
+    where = (
+        f" in column {shown(heading)} of {file.path}" if heading else f" in {file.options['label']}"
+    )
+    samples = _labelled(file, values, names, label, task, where)
     samples = samples._replace(origins=origins, places=[i + 1 for i in kept], label=heading)
     if groups:
         samples = samples._replace(groups=np.array(groups[0].values(file)))
@@ -132,22 +135,22 @@ def _encoded(name: str, column: DataColumn, values: Any) -> list[tuple[str, Floa
 
 
 def _labelled(
-    file: InputFile, features: Floats, names: list[str], column: DataColumn, task: str | None
+    file: InputFile,
+    features: Floats,
+    names: list[str],
+    column: DataColumn,
+    task: str | None,
+    where: str,
 ) -> Samples:
-    """Join the features with the `column` of labels."""
+    """Join the features with the `column` of labels, which is `where` messages say."""
     labels = column.values(file)
-    where = f" in column {shown(column.heading)} of {file.path}"
     grouped = not column.repeats and all(re.fullmatch(r"[-+\d\s.,']+", w) for w in column.words)
     stray = column.distinct > 10 * len(column.words)
     if task != "classification" and column.words and (grouped or stray):
-        raise file.error(
-            f"has {min(column.words)!r:.60} among the numbers in column {shown(column.heading)}. "
-            + (
-                "Use no thousands separators."
-                if grouped
-                else "Mend it, or pass --task classification."
-            )
-        )
+        advice = "Mend it, or pass --task classification."
+        if grouped:
+            advice = "Use no thousands separators."
+        raise InputError(f"There is {min(column.words)!r:.60} among the numbers{where}. {advice}")
     samples = Samples.of(features, labels, names, task, where)
     if column.words:  # whatever their letter case, the classes are in alphabetical order
         order = sorted(set(labels), key=alphabetical)
@@ -370,6 +373,11 @@ def matched_labels(
     Labels with ids are matched by those, and labels without ids by their order.
     """
     labels, ids = _label_table(path, file.options.get("encoding"))
+    if labels.missing and not file.options.get("drop_incomplete"):
+        raise InputError(
+            f"{path} lacks {counted(len(labels.cells) - labels.present, 'label')}. Pass "
+            "--drop-incomplete to leave out those samples."
+        )
     key = ids and _key_column(ids, columns)
     if ids and key:
         how = f"matched by column {shown(key.heading)}"
@@ -413,7 +421,9 @@ def _label_table(path: Path, encoding: str | None) -> _LabelTable:
     named = [k for k, heading in enumerate(header) if fold(heading) in LABEL_NAMES]
     if width > 2 and len(named) != 1:
         raise InputError(f"{path} has {width} columns. Head that of the labels with `label`.")
-    place = named[-1] if named else width - 1
+    ids_come_last = bool(header[-1]) and names_rows(header[-1])
+    unnamed = 0 if ids_come_last else width - 1
+    place = named[-1] if named else unnamed
     labels = DataColumn(header[place] or path.name, table[place])
     if width == 1:
         return _LabelTable(labels, None)

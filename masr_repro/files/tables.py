@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -243,6 +244,7 @@ class DataColumn:
         alike = defaultdict(list)
         for cell in counts:
             alike[cell.casefold()].append(cell)
+        self._warn_of_lookalikes(file, [words[0] for words in alike.values()])
         clashes = [words for words in alike.values() if len(words) > 1]
         apart = file.options.get("match_case")
         if clashes and apart is None:
@@ -265,6 +267,18 @@ class DataColumn:
             else:
                 file.warn(f"{which}: letter case is ignored. --match-case keeps them apart.")
         return {cell: cell if apart else alike[cell.casefold()][0] for cell in counts}
+
+    def _warn_of_lookalikes(self, file: InputFile, words: list[str]) -> None:
+        """Point to words that differ only in a last full stop, or in the width of their letters."""
+        alike = defaultdict(list)
+        for word in words:
+            alike[normalize("NFKC", word).casefold().rstrip(".")].append(word)
+        clashes = ["/".join(each) for each in alike.values() if len(each) > 1]
+        if clashes and not self.declared:
+            which = f"In column {shown(self.heading)}, {mention('spelling', clashes)}"
+            file.warn(
+                f"{which}: these count as different values. Spell them alike if they are one."
+            )
 
 
 def _are_codes(spellings: list[str]) -> bool:

@@ -14,6 +14,7 @@ import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import takewhile
 from os import PathLike
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -171,9 +172,9 @@ def records(
         kept = kept[1:]
     marked = [(n, line) for n, line in enumerate(lines, 1) if _COMMENT.match(line)]
     try:
-        sample = (
-            kept if len(kept) > 1 else kept + [each for each in marked if _may_be_name(each[1])]
-        )
+        sample = kept
+        if len(kept) < 2:
+            sample = kept + [(n, line) for n, line in marked if _may_be_name(line)]
         delimiter = delimiter or _delimiter([line for _, line in sample[:200]])
         rows = _split_rows(path, kept, delimiter)
         header = _marked_header(path, marked, rows, delimiter, is_header)
@@ -274,14 +275,21 @@ def _marked_header(
     delimiter: str,
     is_header: Callable[[list[str]], object],
 ) -> Record | None:
-    """Return the last line above the rows if it starts like a comment, and is their header.
+    """Return the last line above the data that starts like a comment, if it is the header.
 
     The mark is part of the first heading in `% water`, and in a workbook's `# of rooms`.
     """
-    above = [(n, line) for n, line in marked if rows and n < rows[0].line]
-    if not above or is_header(rows[0].cells):
+    if not marked or not rows:
+        return None
+    titles = _titles_and_units(rows)
+    first = rows[len(titles)]
+    above = [(n, line) for n, line in marked if n < first.line]
+    if not above or any(is_header(row.cells) for row in (*titles, first)):
         return None
     n, line = above[-1]
+    is_units = delimiter != " " and line.startswith(f"%{delimiter}") and len(above) > 1
+    if is_units and not is_header(_unmarked(line, delimiter)):
+        n, line = above[-2]
     cells, unmarked = _split(line, delimiter), _unmarked(line, delimiter)
     shapes = {_shape(row.cells) for row in rows[1:200]}
     in_workbook = str(path).lower().endswith(".xlsx")
@@ -291,12 +299,21 @@ def _marked_header(
         return None
     mark_is_text = in_workbook or (delimiter != " " and re.match(r"%(?!%)", cells[0]))
     if mark_is_text and not names_rows(unmarked[0]):
-        first = _shape(rows[0].cells)
-        lacks_header = first in shapes and (in_workbook or any(first))
+        is_data = _shape(first.cells) in shapes and (in_workbook or any(_shape(first.cells)))
+        words = ({cell for cell in row.cells if cell and number(cell) is None} for row in titles)
+        has_header = len(cells) in map(len, words)
         are_names = all(cells) and not any(_shape(unmarked))
-        if is_header(cells) or (lacks_header and are_names and not is_header(unmarked)):
+        if is_header(cells) or (
+            is_data and are_names and not has_header and not is_header(unmarked)
+        ):
             return Record(n, cells)
     return Record(n, unmarked) if is_header(unmarked) else None
+
+
+def _titles_and_units(rows: list[Record]) -> list[Record]:
+    """Return the rows above the first that has its numbers where the later rows have them."""
+    usual = {_shape(row.cells) for row in rows[min(len(rows) // 2, 12) : 200]}
+    return list(takewhile(lambda row: _shape(row.cells) not in usual, rows))
 
 
 def _marked_rows(
