@@ -128,11 +128,13 @@ class Audited:
 
     def _show_columns(self) -> None:
         """Print a line for each cell, column by column."""
-        header = ["Problem", "D", "np", "Paper", "Ours", "Runs", "Verdict", "Cause"]
         columns = grouped(self.cells, lambda cell: (cell.printed.table, cell.printed.algorithm))
         for (table, name), column in columns.items():
-            title = f"Table {table}, {name}: {column[0].printed.metric.upper()}"
-            show_table(Table(header, list(map(self._line, column)), keys=3, title=title))
+            first = column[0].printed
+            keys = ["Problem", "D", "np"] if first.instance.sets else ["Problem"]
+            header = [*keys, "Paper", "Ours", "Runs", "Verdict", "Cause"]
+            title = f"Table {table}, {name}: {first.metric.upper()}"
+            show_table(Table(header, list(map(self._line, column)), len(keys), title))
         say(f"* marks a weak verdict. Narrow to {_FEW_CELLS} cells for evidence and commands.")
 
     def _line(self, cell: Judgement) -> list[object]:
@@ -140,8 +142,8 @@ class Audited:
         cause = causes(self.evidence).get(cell.printed)
         verdict = f"{cell.verdict}*" if cell.weakness else cell.verdict
         means = figure(cell.printed.mean), figure(cell.ours.mean)
-        place = row.problem, row.dim, row.sets or ""
-        return [*place, *means, cell.ours.runs, verdict, cause.name if cause else ""]
+        sizes = [row.dim, row.sets] if row.sets else []
+        return [row.problem, *sizes, *means, cell.ours.runs, verdict, cause.name if cause else ""]
 
 
 def audit_paper(

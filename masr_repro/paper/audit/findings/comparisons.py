@@ -177,7 +177,8 @@ def on_real_world(evidence: Evidence) -> Finding | None:
         f"{_scope(evidence, signs, rows, table.metric)}"
     )
     text = "Few runs show a small difference less often than the paper's 30 do."
-    shown = Table(["Rival", "Source", "It wins", "No clear difference", "It loses"], lines, keys=2)
+    header = ["Rival", "Source", "The method wins", "No clear difference", "The rival wins"]
+    shown = Table(header, lines, keys=2)
     return Finding("The real-world problems", Basis.READING, headline, [shown, text])
 
 

@@ -178,7 +178,7 @@ def trials(evidence: Evidence) -> Finding | None:
     fitting = [result.trial for result in results if result.trial.name in by_cause]
     headline = (
         f"After seeing the misses, we tried {len(results)} guesses at how the cells were really "
-        f"run, and {len(fitting) or 'none'} of them fit."
+        f"run, and {len(fitting) or 'none'} of them fit some missed cells."
     )
     for trial in fitting:
         cells = [cell.printed for cell in by_cause[trial.name]]
