@@ -332,7 +332,7 @@ def test_a_claim_rests_on_the_rows_that_have_runs():
     assert verdicts["ablations"] == verdicts["real_world"] == "not tested"
     headline = findings_of(evidence, ["lead"])["lead"].headline
     assert headline.endswith("(SMMOP1-8 at D = 100 with np = 4; 3 to 6 runs a cell.)")
-    assert "82 cells of MASR-MMEA," in shares(evidence).notes[0]
+    assert "74 cells of MASR-MMEA," in shares(evidence).notes[0]
 
 
 def test_the_shares_count_an_experiment_once_and_name_what_they_leave_out():
