@@ -59,10 +59,11 @@ def tests(session: nox.Session) -> None:
 
 
 @nox.session(default=False, python="3.11", reuse_venv=False)
-def lowest(session: nox.Session) -> None:
-    """Run every test with the lowest versions that pyproject.toml allows."""
+@nox.parametrize("target", [".[cluster,pymoo]", EVERYTHING], ids=["floors", "platemo"])
+def lowest(session: nox.Session, target: str) -> None:
+    """Run every test with the lowest versions allowed. The `platemo` extra needs higher ones."""
     session.install("uv")
-    wanted = "--editable", EVERYTHING, *nox.project.dependency_groups(PROJECT, "test")
+    wanted = "--editable", target, *nox.project.dependency_groups(PROJECT, "test")
     session.run_install("uv", "pip", "install", "--resolution=lowest-direct", *wanted)
     session.run(*TEST, *session.posargs)
 
@@ -84,7 +85,8 @@ def install_engine(session: nox.Session) -> bool:
     matlab = runpy.run_path("parity_tests/matlab_release.py")
     minor = session.run("python", "-c", "import sys; print(sys.version_info[1])", silent=True)
     try:
-        session.install(matlab["engine_for"](matlab["release"](), int(minor or 0)))
+        engine = matlab["engine_for"](matlab["release"](), int(minor or 0))
+        session.install(engine, env=matlab["library_path"]())
     except ValueError as error:
         session.error(str(error))
     except LookupError as reason:

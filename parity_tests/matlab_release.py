@@ -6,6 +6,7 @@ The noxfile reads this before anything is installed, so it uses the standard lib
 import os
 import re
 import shutil
+import sys
 from pathlib import Path
 
 _RELEASE = r"R20(\d\d)([ab])"
@@ -21,8 +22,10 @@ def program():
 
 def release():
     """Return a name such as R2024a: MATLAB_RELEASE, or what the installation says. Or None."""
-    if named := os.environ.get("MATLAB_RELEASE"):
-        if not (found := re.fullmatch(f"R?{_RELEASE[1:]}", named.strip(), re.IGNORECASE)):
+    named = os.environ.get("MATLAB_RELEASE")
+    if named:
+        found = re.fullmatch(f"R?{_RELEASE[1:]}", named.strip(), re.IGNORECASE)
+        if not found:
             raise ValueError(f"MATLAB_RELEASE is {named!r}, not a release such as R2024a")
         return f"R20{found[1]}{found[2].lower()}"
     if not program():
@@ -33,6 +36,17 @@ def release():
         _RELEASE, notes.read_text("utf-8", "replace") if notes.is_file() else root.name
     )
     return found and found[0]
+
+
+def library_path():
+    """Return the variable by which the engine's installer finds a MATLAB in an unusual folder."""
+    name = {"linux": "LD_LIBRARY_PATH", "darwin": "DYLD_LIBRARY_PATH"}.get(sys.platform)
+    if not (name and program()):  # on Windows it asks the registry
+        return {}
+    binaries = Path(program()).resolve().parent
+    folders = [binaries / each for each in ("glnxa64", "maca64", "maci64")]
+    entries = [os.environ.get(name), *(str(folder) for folder in folders if folder.is_dir())]
+    return {name: os.pathsep.join(filter(None, entries))}
 
 
 def engine_for(name, python):

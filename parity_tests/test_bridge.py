@@ -80,7 +80,8 @@ def test_each_sparse_or_multimodal_algorithm_runs_or_says_why_not(live, name):
 def run_own(folder, body, seed=1):
     (folder / "Own.m").write_text(
         "classdef Own < ALGORITHM\nmethods\nfunction main(Algorithm, Problem)\n"
-        f"{body}\nAlgorithm.NotTerminated(P);\nend\nend\nend\n"
+        f"{body}\nAlgorithm.NotTerminated(P);\nend\nend\nend\n",
+        "utf-8",
     )
     problem = mr.Problem.from_function(lambda x: x[:, :2], lower=-9, upper=9, dim=3)
     return mr.minimize(problem, f"platemo:{folder}", pop_size=3, max_evaluations=3, seed=seed)
@@ -89,6 +90,29 @@ def run_own(folder, body, seed=1):
 def test_an_error_has_its_file_and_line(live, tmp_path):
     with pytest.raises(ChildProcessError, match=r"(?s)On purpose.*Own\.m, line 5\."):
         run_own(tmp_path, "x = 1;\nassert(x == 2, 'On purpose');")
+
+
+@pytest.mark.parametrize(
+    ("message", "error", "said"),
+    [
+        (
+            "未定义与 ''double'' 类型的输入参数相对应的函数 ''absent''。",
+            mr.InputError,
+            "needs `absent`",
+        ),
+        ("Undefined function ''abs'' for arguments of type ''cell''.", ChildProcessError, "'cell'"),
+    ],
+    ids=["missing", "mistyped"],
+)
+def test_only_a_missing_function_is_blamed_on_a_toolbox(live, tmp_path, message, error, said):
+    """The messages imitate MATLAB's."""
+    with pytest.raises(error, match=said):
+        run_own(tmp_path, f"error('MATLAB:UndefinedFunction', '{message}');")
+
+
+def test_another_algorithms_fcm_is_never_used(live, tmp_path):
+    body = "assert(isempty(strfind(which('fcm'), 'ESB-CEO'))); P = Problem.Evaluation(eye(3));"
+    assert len(run_own(tmp_path, body).decs) == 3
 
 
 def test_the_seed_reaches_randn(live, tmp_path):

@@ -23,13 +23,13 @@ FILES = sorted(
 #: Add a name once MathWorks' reference shows it in MATLAB itself, with no toolbox.
 MATLAB = """
     abs addpath all any arrayfun cat ceil cell cellfun cos cumsum deal diag diff double end eps
-    erfcinv error exist exp eye false fclose feval fileparts find fix floor fopen fprintf fread
-    full fullfile fwrite genpath getenv imag inf Inf isa iscell isempty isequal isfield isfinite
-    isinf ismember isnan isrow isscalar length load log logical lower max mean median mfilename
-    min mod mode nan NaN nargin nargout nnz norm num2cell numel ones pause pi pinv prod rand
-    randi randn randperm real repmat reshape rng round save setdiff sign sin size sort sortrows
-    sprintf sqrt std str2func strcmp strsplit struct sum tanh tic toc true typecast unique
-    version vertcat warning which xor zeros
+    erfcinv error exist exp eye false fclose feval fileparts fileread find fix floor fopen fprintf
+    fread full fullfile fwrite genpath getenv imag inf Inf isa iscell isempty isequal isfield
+    isfinite isinf ismember isnan isrow isscalar length load log logical lower max mean median
+    mfilename min mkdir mod mode nan NaN nargin nargout nnz norm num2cell numel ones pause pi pinv
+    prod rand randi randn randperm real regexp repmat reshape rng round save setdiff sign sin size
+    sort sortrows sprintf sqrt std str2func strcmp strjoin strsplit struct sum tanh tic toc true
+    typecast unique version vertcat warning which xor zeros
 """
 PLATEMO = """
     ALGORITHM PROBLEM SOLUTION CrowdingDistance NDSort OperatorGA OperatorGAhalf TournamentSelection

@@ -57,9 +57,8 @@ def test_the_engine_path(octave, monkeypatch):
 @pytest.mark.skipif(os.name != "posix", reason="the double of `matlab` is a shell script")
 def test_the_batch_path(octave, monkeypatch, tmp_path):
     double = tmp_path / "matlab"
-    double.write_text(
-        '#!/bin/sh\n[ "$1" = -batch ] && [ $# = 2 ] && exec octave --quiet --eval "$2"\n'
-    )
+    flags = '[ "$1 $2" = "-singleCompThread -batch" ] && [ $# = 3 ]'
+    double.write_text(f'#!/bin/sh\n{flags} && exec octave --quiet --eval "$3"\n')
     double.chmod(0o755)
     monkeypatch.delenv("MATLAB_HOME", raising=False)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
@@ -181,3 +180,12 @@ def test_fixtures_are_small_and_say_where_they_came_from():
         about = fixtures.about(file.stem)
         assert about["interpreter"].startswith(("GNU Octave", "MATLAB"))
         assert about["platemo"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the variable's name is Linux's")
+def test_the_engines_installer_is_shown_a_matlab_in_any_folder(tmp_path, monkeypatch):
+    (tmp_path / "bin" / "glnxa64").mkdir(parents=True)
+    (tmp_path / "bin" / "matlab").touch(0o755)
+    monkeypatch.setenv("MATLAB_HOME", str(tmp_path))
+    monkeypatch.setenv("LD_LIBRARY_PATH", "/mine")
+    assert matlab_release.library_path() == {"LD_LIBRARY_PATH": f"/mine:{tmp_path}/bin/glnxa64"}

@@ -36,7 +36,8 @@ from array import array
 from pathlib import Path
 
 turns, name = itertools.count(1), os.environ["MASR_ALGORITHM"]
-Path("interpreter").write_text("MATLAB 0.0 (a double)\n0")
+Path("interpreter").write_text("MATLAB 0.0 (a double)\n0\nfcm")
+assert sys.argv[1:3] == ["-singleCompThread", "-batch"]
 
 def ask(*matrices):
     turn, numbers = next(turns), [x for matrix in matrices for x in matrix]
@@ -49,6 +50,9 @@ if name == "Broken":
     Path("failure").write_text("MATLAB:badsubscript\n7\t/code/Broken.m\t\nIndex is too large.")
 elif name == "Needy":
     Path("failure").write_text("MATLAB:UndefinedFunction\n9\t/code/Needy.m\t\nUndefined 'newff'.")
+    Path("missing").write_text("newff")
+elif name == "Mistyped":
+    Path("failure").write_text("MATLAB:UndefinedFunction\n\nUndefined 'abs' for type 'cell'.")
 elif name == "Crash":
     sys.exit("Segmentation violation")
 elif name == "Busy":
@@ -66,22 +70,22 @@ elif name:
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     algorithms = tmp_path / "checkout" / "PlatEMO" / "Algorithms"
-    for name in ("FlatEA", "Broken", "Needy", "Crash", "Busy"):
+    for name in ("FlatEA", "Broken", "Needy", "Mistyped", "Crash", "Busy"):
         (algorithms / name).mkdir(parents=True)
         (algorithms / name / f"{name}.m").write_text(HEADER.format(name))
     (algorithms / "ALGORITHM.m").write_text("classdef ALGORITHM < handle\nend\n")
     (tmp_path / "bin").mkdir()
     (tmp_path / "double.py").write_text(DOUBLE)
     (tmp_path / "bin" / "matlab").write_text(
-        f'#!/bin/sh\n"{sys.executable}" -S "{tmp_path}/double.py"\n'
+        f'#!/bin/sh\n"{sys.executable}" -S "{tmp_path}/double.py" "$@"\n'
     )
     (tmp_path / "bin" / "matlab").chmod(0o755)
     monkeypatch.setenv("MATLAB_HOME", str(tmp_path))
     monkeypatch.setenv("PLATEMO_HOME", str(tmp_path / "checkout"))
     monkeypatch.delenv("MASR_INTERPRETER", raising=False)
-    interpreter.describe.cache_clear()
+    interpreter.probe.cache_clear()
     yield algorithms
-    interpreter.describe.cache_clear()
+    interpreter.probe.cache_clear()
 
 
 def test_it_gets_the_seed_and_settings_and_our_values():
@@ -110,6 +114,29 @@ def test_rows_name_the_interpreter_and_an_edit_is_another_algorithm(cli, home):
     assert [row.setup.changes["interpreter"] for row in rows] == ["MATLAB 0.0 (a double)"] * 2
 
 
+def test_a_stand_in_is_recorded_where_it_serves(home):
+    def recorded():
+        return load_algorithm("platemo:FlatEA").identity["interpreter"]
+
+    (home / "FlatEA" / "helper.m").write_text("kmeans(x, 2); fcm(x, 2);")
+    assert recorded() == "MATLAB 0.0 (a double) with our fcm"
+    (home / "FlatEA" / "fcm.m").write_text("function fcm(x, k)")
+    assert recorded() == "MATLAB 0.0 (a double)"
+
+
+def test_an_answer_that_is_held_for_a_moment_still_arrives(monkeypatch):
+    replace, refusals = Path.replace, [PermissionError(), PermissionError()]
+
+    def held(draft, target):
+        if refusals and draft.name == "draft":
+            raise refusals.pop()
+        return replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", held)
+    result = mr.minimize(mr.SMMOP(1), "platemo:FlatEA", pop_size=5, max_evaluations=5)
+    assert (result.evaluations, refusals) == (5, [])
+
+
 def test_a_folder_or_file_serves_in_place_of_the_variable(home, tmp_path, monkeypatch):
     own = tmp_path / "it's mine"
     own.mkdir()
@@ -128,10 +155,12 @@ def test_a_folder_or_file_serves_in_place_of_the_variable(home, tmp_path, monkey
     [
         ("FlatEB", 2, "no algorithm called FlatEB. Did you mean FlatEA?"),
         ("x');exit;'", 2, "There is no file or folder"),
-        ("checkout/", 2, "has 5 such algorithms"),
+        ("checkout/", 2, "has 6 such algorithms"),
         ("double.py", 2, "does not define a subclass"),
         ("Broken", 1, "Index is too large.\nIt is in /code/Broken.m, line 7."),
         ("Needy", 2, "needs `newff`"),
+        ("Needy", 2, "It says: Undefined 'newff'."),
+        ("Mistyped", 1, "stopped under MATLAB 0.0 (a double): Undefined 'abs' for type 'cell'."),
         ("Crash", 1, "ended with status 1. Segmentation violation"),
     ],
 )

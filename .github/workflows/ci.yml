@@ -14,8 +14,8 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 20
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
@@ -27,17 +27,19 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { os: windows-latest, session: tests }
-          - { os: macos-latest, session: tests }
-          - { os: ubuntu-latest, session: lowest }
-          - { os: ubuntu-latest, session: docs }
+          - { os: windows-latest, python: "3.11", session: tests }
+          - { os: macos-latest, python: "3.11", session: tests }
+          - { os: ubuntu-latest, python: "3.14", session: tests }
+          - { os: ubuntu-latest, python: "3.11", session: lowest(floors) }
+          - { os: ubuntu-latest, python: "3.11", session: lowest(platemo) }
+          - { os: ubuntu-latest, python: "3.11", session: docs }
     runs-on: ${{ matrix.os }}
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
           cache: pip
       - run: python -m pip install nox
-      - run: python -m nox -s ${{ matrix.session }}
+      - run: python -m nox -s "${{ matrix.session }}"

@@ -51,7 +51,7 @@ class PlatEMOAlgorithm(Algorithm):
         with closing(interpreter.bridge(self.kind, self.root, self.file)) as session:
             for asked, *given in session.questions():
                 if asked.item() == _SET_UP:
-                    self._require_same(interpreter.description(session))
+                    self._require_same(interpreter.description(session, self.file))
                     session.answer(*self._set_up(run, objectives))
                     continue
                 run.evaluations = int(given[0].item())  # the budget is PlatEMO's count
@@ -97,16 +97,17 @@ def load(reference: str) -> Algorithm:
     parts = [[part.strip() for part in line.split("---", 2)] for line in lines]
     listed = [each for each in parts if len(each) == 3 and re.search(r"\w", each[0])]
     fields: dict[str, Any] = {}
-    for name, default, about in listed:
-        while (name := _setting_name(name)) in fields:
-            name += "2"
+    for given, default, about in listed:
+        name = _setting_name(given)
+        while name in fields:
+            name = _setting_name(f"{name}2")
         fields[name] = setting(None, f"{about.rstrip('.')}. None is the code's own: {default}.")
     title = next((line for line in lines if line[:1].isalnum() and "---" not in line), file.stem)
-    name, described = f"platemo:{file.stem}", interpreter.describe(kind)
+    described = interpreter.describe(kind, file)
     members = {
         "__module__": __name__,
         "__doc__": f"{title}\n\nIt is {file}, under {described}.",
-        "name": name,
+        "name": f"platemo:{file.stem}",
         "root": root,
         "file": file,
         "kind": kind,
@@ -144,7 +145,8 @@ def _digest(root: Path, file: Path) -> str:
 def platemo_root(near: Path | None = None) -> Path | None:
     """Return the folder that holds PlatEMO's `Algorithms`: about `near`, or in PLATEMO_HOME."""
     folders = [near / "PlatEMO", near, *near.parents] if near else []
-    if text := os.environ.get("PLATEMO_HOME"):
+    text = os.environ.get("PLATEMO_HOME")
+    if text:
         home = Path(text).expanduser().resolve()
         folders += [home, home / "PlatEMO"]
     return next((f for f in folders if (f / "Algorithms" / "ALGORITHM.m").is_file()), None)
@@ -164,7 +166,8 @@ def locate(text: str) -> tuple[Path, Path]:
     place = Path(given).expanduser().resolve() if given else None
     if place and not place.exists():
         raise InputError(f"There is no file or folder {given}.")
-    if not (root := platemo_root(place)):
+    root = platemo_root(place)
+    if not root:
         home = os.environ.get("PLATEMO_HOME")
         state = f"{home} has no Algorithms/ALGORITHM.m" if home else "it is not set"
         raise InputError(

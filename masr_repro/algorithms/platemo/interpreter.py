@@ -26,10 +26,13 @@ _SHIPPED = _PACKAGE / "shipped" / "reference"
 REFERENCE = _SHIPPED if _SHIPPED.is_dir() else _PACKAGE.parent / "reference"
 #: The variable in which a pool gives its workers the start of their scratch folders' names.
 SCRATCH_PREFIX = "MASR_SCRATCH_PREFIX"
-_FLAGS = {"matlab": ["-batch"], "octave": ["--no-init-file", "--no-history", "--quiet", "--eval"]}
+_FLAGS = {
+    "matlab": ["-singleCompThread", "-batch"],  # or each of several would take every core
+    "octave": ["--no-init-file", "--no-history", "--quiet", "--eval"],
+}
 # Paths and names travel in the environment, so none is ever read as a command.
 _BRIDGE = "addpath(getenv('MASR_BRIDGE')); bridge_main"
-_MISSING = re.compile(r"undefined-function|UndefinedFunction|UnlicensedFunction|license")
+_MISSING = re.compile(r"undefined-function|UndefinedFunction|UnlicensedFunction")
 _ALL = re.compile(r"""\b(sum|any|all|min|max|median)\(.*['"]all['"]""")
 _HINTS = {
     "mark_as_constructed": "Octave has no arrays of objects, so this algorithm needs MATLAB.",
@@ -59,11 +62,13 @@ def program(kind: str) -> str | None:
 
 def chosen() -> str:
     """Return the interpreter in MASR_INTERPRETER, or else `matlab` or else `octave`."""
-    if asked := os.environ.get("MASR_INTERPRETER"):
+    asked = os.environ.get("MASR_INTERPRETER")
+    if asked:
         kinds = [match_name("MASR_INTERPRETER", asked, _FLAGS)]
     else:
         kinds = ["matlab"] if os.environ.get("MATLAB_HOME") else list(_FLAGS)
-    if not (found := [kind for kind in kinds if program(kind)]):
+    found = [kind for kind in kinds if program(kind)]
+    if not found:
         places = {
             "matlab": "`matlab` in MATLAB_HOME or on the PATH",
             "octave": "`octave` on the PATH",
@@ -105,14 +110,17 @@ class Session:
         """Yield each question, which needs its `answer`, until the interpreter ends well."""
         pause = 0.0
         while not self.text("ended") and self._keeper.poll() is None:
-            if matrices := _read(self.folder / f"{self._turn + 1}.question"):
+            matrices = _read(self.folder / f"{self._turn + 1}.question")
+            if matrices:
                 for used in ("question", "answer"):
                     with contextlib.suppress(OSError):
                         (self.folder / f"{self._turn}.{used}").unlink()
                 self._turn, pause = self._turn + 1, 0.0
                 yield matrices
-            time.sleep(pause := min(1.3 * pause + 1e-4, 0.02))
-        if (status := self.text("ended")) != "0":
+            pause = min(1.3 * pause + 1e-4, 0.02)
+            time.sleep(pause)
+        status = self.text("ended")
+        if status != "0":
             raise ChildProcessError(
                 f"`{self.kind}` ended with status {status or 'unknown'}. "
                 f"{self.text('log')[-2000:]}".strip()
@@ -124,7 +132,18 @@ class Session:
         parts = [part for array in arrays for part in (array.shape, array.ravel("F"))]
         draft = self.folder / "draft"
         np.concatenate([[float(sum(map(len, parts)))], *parts]).tofile(draft)
-        draft.replace(self.folder / f"{self._turn}.answer")
+        _rename(draft, self.folder / f"{self._turn}.answer")
+
+
+def _rename(draft: Path, target: Path) -> None:
+    """Rename a new file, which on Windows a virus scanner may hold for a moment."""
+    for pause in (0.01, 0.05, 0.2, 1.0, 3.0):
+        try:
+            draft.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    draft.replace(target)
 
 
 def _read(path: Path) -> list[Floats]:
@@ -134,11 +153,15 @@ def _read(path: Path) -> list[Floats]:
     except (FileNotFoundError, PermissionError):  # Windows may refuse a file that is being written
         return []
     numbers = np.frombuffer(data, np.float64, len(data) // 8)
-    matrices, at = [], 1
-    while len(numbers) and at <= numbers[0] == len(numbers) - 1:
+    if not len(numbers) or numbers[0] != len(numbers) - 1:
+        return []
+    matrices = []
+    at = 1
+    while at < len(numbers):
         rows, columns = map(int, numbers[at : at + 2])
-        at += 2 + rows * columns
-        matrices.append(numbers[at - rows * columns : at].reshape(columns, rows).T.copy())
+        values = numbers[at + 2 : at + 2 + rows * columns]
+        matrices.append(values.reshape(columns, rows).T.copy())
+        at += 2 + len(values)
     return matrices
 
 
@@ -157,36 +180,64 @@ def bridge(kind: str, root: Path | None = None, file: Path | None = None) -> Ses
     return Session(kind, _BRIDGE, variables)
 
 
-def description(session: Session) -> str:
-    """Return the name and version that a bridge gave at its start."""
-    name, _, stand_ins = session.text("interpreter").partition("\n")
-    lacking = name.startswith("MATLAB") and stand_ins == "1"
-    return f"{name} without the Statistics Toolbox" if lacking else name
+def description(session: Session, file: Path | None = None) -> str:
+    """Return the name and version that a bridge gave at its start.
+
+    For MATLAB, add which of our stand-ins serve the class in `file`. Octave always has them all.
+    """
+    return _described(session.text("interpreter"), file)
+
+
+def describe(kind: str, file: Path) -> str:
+    """Return the `description` that a run of the class in `file` would have."""
+    return _described(probe(kind), file)
 
 
 @cache
-def describe(kind: str) -> str:
-    """Start an interpreter, to learn that it works and which it is."""
+def probe(kind: str) -> str:
+    """Start an interpreter, to learn that it works. Return what it says of itself."""
     with contextlib.closing(bridge(kind)) as session:
         list(session.questions())
         raise_failure(session, f"`{kind}`")
-        return description(session)
+        return session.text("interpreter")
+
+
+def _described(note: str, file: Path | None) -> str:
+    name, _, rest = note.partition("\n")
+    no_statistics, _, stand_ins = rest.partition("\n")
+    if not name.startswith("MATLAB"):
+        return name
+    if no_statistics == "1":
+        name += " without the Statistics Toolbox"
+    own = {each.stem: text_of(each) for each in file.parent.rglob("*.m")} if file else {}
+    used = [
+        function
+        for function in stand_ins.split()
+        if function not in own and re.search(rf"\b{function}\s*\(", "\n".join(own.values()))
+    ]
+    return f"{name} with our {' and '.join(used)}" if used else name
 
 
 def raise_failure(session: Session, subject: str) -> None:
-    """Raise the error that stopped a bridge, if one did, with its file and line."""
-    if not (failure := session.text("failure")):
+    """Raise the error that stopped a bridge, if one did, with its text, file and line."""
+    failure = session.text("failure")
+    if not failure:
         return
     identifier, stack, message = failure.split("\n", 2)
     frames = re.findall(r"(-?\d+)\t([^\t]+)\t", stack)
     # The frames of a stand-in or of the interpreter's library are not where the fault lies.
     theirs = [(line, file) for line, file in frames if not _is_library(Path(file))]
-    place = "".join(f"\nIt is in {file}, line {line}." for line, file in (theirs or frames)[:1])
+    place = ""
+    if frames:
+        line, file = (theirs or frames)[0]
+        place = f"\nIt is in {file}, line {line}."
     interpreter = description(session) or session.kind
-    if _MISSING.search(identifier) and (named := re.search(r"'([\w.]+)'", message)):
+    # MATLAB gives an argument of the wrong type the same identifier as a missing function.
+    missing = session.text("missing").split()
+    if _MISSING.search(identifier) and missing:
         raise InputError(
-            f"{subject} needs `{named[1]}`, which {interpreter} does not have here. If that is a "
-            f"toolbox's function, use MATLAB with the toolbox.{place}"
+            f"{subject} needs `{missing[0]}`, which {interpreter} does not have here. If that is a "
+            f"toolbox's function, use MATLAB with the toolbox.\nIt says: {message.strip()}{place}"
         )
     hints = "".join(f"\n{hint}" for sign, hint in _HINTS.items() if re.search(sign, message))
     raise ChildProcessError(
@@ -196,4 +247,4 @@ def raise_failure(session: Session, subject: str) -> None:
 
 def _is_library(file: Path) -> bool:
     ours = file.is_relative_to(REFERENCE) and not file.is_relative_to(REFERENCE / "matlab")
-    return ours or bool(re.search(r"/octave/[\d.]+/m/|/toolbox/", file.as_posix()))
+    return ours or bool(re.search(r"/octave/[\d.]+/m/|/toolbox/|/stand_ins/", file.as_posix()))
