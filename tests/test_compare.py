@@ -5,6 +5,7 @@ import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from threading import Barrier
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
@@ -13,6 +14,7 @@ import pytest
 
 import masr_repro as mr
 from masr_repro import registry
+from masr_repro.core import layout
 from masr_repro.experiments.instances import Instance
 from masr_repro.experiments.runs import runner
 from masr_repro.experiments.runs.jobs import Experiment
@@ -339,3 +341,16 @@ def test_convergence_ends_at_the_stored_score(cli):
 def test_bad_requests_are_refused_before_any_run(refused, options, cause):
     assert cause in refused(f"{OWN} --runs 1 {options}")
     assert not list(Store(Path("results/runs")))
+
+
+def test_two_threads_each_get_their_own_text():
+    both_at_it = Barrier(2, timeout=30)
+
+    def show(text):
+        layout.say(text)
+        both_at_it.wait()
+        layout.say(text)
+
+    with ThreadPoolExecutor(2) as pool:
+        texts = pool.map(lambda text: layout.printed(lambda: show(text)), "ab")
+    assert list(texts) == ["a\na", "b\nb"]

@@ -196,10 +196,15 @@ def test_sizes_and_budgets_in_tables_are_kept_apart(cli, stored, tmp_path):
         ("a,b\n", "", "needs a header"),
         ((INPUTS / "summary_table.txt").read_text(), "", "summary table.*Data folder"),
         ((INPUTS / "summary_table.txt").read_text(), "--metric igd", "summary table"),
-        ("problem,A,B\nP1,0.1,0.2\nP2,0.3,0.4\n", "--metric igd", "summary table"),
         ("algorithm,problem,igd,std\nA,P1,0.1,0.2\n", "", "summary table"),
         ("algorithm,problem,igd\nA,P1,low\n", "", "line 2: igd is 'low'"),
-        ("algorithm,problem,igd\nA,P1,nan\n", "", "no run to import.*IGD is nan"),
+        ("algorithm,problem,igd\nA,P,1\nB,P,2\n", "--as C", "--as would pool them"),
+        ("algorithm,problem,igd\nA,P,1\n", "--column igd", "HEADING=ROLE"),
+        ("algorithm,problem,igd\nA,P,1\n", "--column problme=run", "Did you mean problem"),
+        ("algorithm,problem,x\nA,P,1\n", "--column x=cost", "cost:min or cost:max"),
+        ("algorithm,problem,x\nA,P,1\n", "--column x=metric", "x=x:min or"),
+        ("algorithm,problem,k,igd\nA,P,1,5\nA,P,2,6\nB,P,1,7\nB,P,2,8\n", "", "k=setting"),
+        ("Case,A,B\nElm,1,2\nFir,3,4\n", "--metric igd", "Case=setting.*=problem"),
         ("algorithm,problem,x\nA,P1,1\n", "--metric x", "x:min or x:max"),
         ("algorithm,problem,hv,NHV\nA,P1,1,1\n", "", "NHV:min or NHV:max"),
         ("algorithm,problem,metric,value\nA,P1,Coverage,1\n", "", "Coverage:min or"),
@@ -296,3 +301,92 @@ def test_a_result_file_saved_under_matlab(cli, stored):
     assert (run.objs[:, 0] == run.decs[:, 0]).all()
     assert cli("import", SAMPLE).status == 0
     assert stored()[0]["hv"] == pytest.approx(0.71939143)
+
+
+@pytest.mark.usefixtures("platemo")
+def test_a_further_column_in_platemos_result(cli):
+    assert "Imported 2 runs" in cli("import", INPUTS / "extra_result_column").out
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "refusal", "problems", "runs"),
+    [
+        ("setting_called_m", "--column m=ignore", "--column m=setting or =ignore", ["ZDT3"], 5),
+        ("function_column", "--metric error:min", None, ["F1", "F2"], 5),
+        ("metric_name_and_value", "", None, ["ZDT1", "ZDT2"], 4),
+        (
+            "setting_column",
+            "--column mutation_rate=setting",
+            "--column mutation_rate=setting",
+            ["ZDT1 mutation_rate=0.01", "ZDT1 mutation_rate=0.2"],
+            5,
+        ),
+        (
+            "other_headings",
+            "--column solver_name=algorithm --column case_name=problem --column repetition=run "
+            "--column hypervolume_final=hv",
+            "--column HEADING=algorithm",
+            ["DTLZ1", "DTLZ2"],
+            4,
+        ),
+    ],
+)
+def test_options_say_what_a_column_is(cli, refused, name, options, refusal, problems, runs):
+    if refusal:
+        assert refusal in refused("import", INPUTS / f"{name}.csv")
+    assert cli(f"import {options}", INPUTS / f"{name}.csv").status == 0
+    cli("compare")
+    assert table_of("problem", "runs") == [(p, str(runs)) for p in problems for _ in "AB"]
+    if name == "setting_column":
+        assert table_of("algorithm", "sign")[::2] == [("Quick", "+")] * 2
+
+
+def test_an_algorithms_setting_makes_columns_that_can_be_swept(cli):
+    cli("import --column mutation_rate=algorithm", INPUTS / "setting_column.csv")
+    table = mr.compare()
+    assert table.to_pandas()["algorithm"].tolist() == [
+        f"{name} mutation_rate={rate}" for name in ("Quick", "Slow") for rate in (0.01, 0.2)
+    ]
+    assert [list(line.get_xdata()) for line in table.plot_sweep().axes[0].lines] == [
+        [0.01, 0.2]
+    ] * 2
+    assert mr.compare("Slow mutation_rate=0.20").to_pandas()["runs"].tolist() == [5]
+
+
+def test_files_that_differ_in_an_unknown_column_are_not_pooled(refused):
+    for rate in (1, 2):
+        Path(f"{rate}.csv").write_text("algorithm,problem,rate,igd\n" + f"A,P,{rate},0.5\n" * 2)
+    assert "differ in the column 'rate'" in refused("import 1.csv 2.csv")
+
+
+def test_every_metric_flag_counts_and_jmetals_need_none(cli, stored):
+    Path("a.csv").write_text("algorithm,problem,a,b\nA,P,1,2\n")
+    cli("import a.csv --metric a:min --metric b:max")
+    assert stored() == [{"a (min)": 1, "b (max)": 2}]
+    cli("import", INPUTS / "two_own_metrics.csv")
+    assert set(stored()[-1]) == {"hv", "EP (min)", "Time (min)"}
+    assert cli("compare Ant --metric time").status == 0
+    assert set(table_of("metric")) == {("Time",)}
+
+
+def test_one_score_for_each_data_set_gets_a_paired_test(cli):
+    cli("import --metric accuracy:max", INPUTS / "one_score_per_dataset.csv")
+    out = " ".join(cli("compare --control Baseline").out.split())
+    assert "Other 3.00, Ours 1.00, Baseline 2.00" in out
+    assert "Other 0/8/0, Ours 8/0/0" in out
+    exact = str(2 / 2**8)
+    assert table_of("paired_sign", "paired_p") == [("-", exact), ("+", exact), ("", "")] * 8
+
+
+@pytest.mark.parametrize("split", ["as given", "by problem", "by an earlier release"])
+def test_runs_that_all_failed_count_from_any_file(cli, split):
+    header, *lines = (INPUTS / "all_failed" / "Risky.csv").read_text().splitlines(keepends=True)
+    parts = [lines[:5], lines[5:10], lines[10:]] if split == "by problem" else [lines]
+    for k, part in enumerate(parts):
+        Path(f"{k}.csv").write_text("".join([header, *part]))
+        assert cli(f"import {k}.csv").status == 0
+    if split == "by an earlier release":
+        path = Path("results/runs/Risky.csv")
+        path.write_text(path.read_text().replace("failed_metrics", "other"))
+    cli("import", INPUTS / "all_failed" / "Steady.csv")
+    assert "1/2/0" in cli("compare Risky Steady --metric igd").out

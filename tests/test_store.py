@@ -355,3 +355,22 @@ def test_a_run_is_found_under_any_name(tmp_path_factory, around, core):
     Store(folder).add(row := Row(cell.setup, 1, 9))
     assert Store(folder).runs(cell.setup) == {1: row}
     assert cell.instance.problem == cell.setup.problem
+
+
+@pytest.mark.parametrize("metric", ["igd", "GD (min)"])
+def test_a_block_of_zero_bytes_invents_no_run(tmp_path, metric):
+    rows = [Row(SETUP, seed, 9, {metric: seed + 0.125}) for seed in range(11, 15)]
+    Store(tmp_path).extend(rows)
+    path = tmp_path / "MP-MMEA.csv"
+    whole = path.read_bytes()
+    header, line, *_ = map(len, whole.splitlines(keepends=True))
+    for start in range(header, header + line):
+        for length in (1, line, 2 * line - (start - header) - 1):
+            path.write_bytes(whole[:start] + bytes(length) + whole[start + length :])
+            with pytest.warns(UserWarning, match="zero bytes|damaged line"):
+                found = list(Store(tmp_path))
+            assert rows[-1] in found
+            assert all(row in rows for row in found)
+    path.write_bytes(bytes(header + 9) + whole[header + 9 :])
+    with pytest.raises(mr.InputError, match="the header is missing"):
+        Store(tmp_path)

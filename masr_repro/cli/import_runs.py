@@ -6,10 +6,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..core.wording import counted, mention, printable, split_list, wrapped
+from ..core.errors import InputError
+from ..core.wording import counted, mention, printable, wrapped
 from ..experiments import arguments
 from . import options as o
 from .problems import Encoding, Sheet
+
+_LISTED = {"setting": "settings", "population": "pop_size", "budget": "max_evaluations"}
 
 
 def import_runs(
@@ -25,8 +28,20 @@ def import_runs(
     ] = None,
     sets: Annotated[int | None, Option(min=1, metavar="NP", help="SMMOP's np.")] = None,
     metric: Annotated[
-        str | None,
-        Option(metavar="NAME", help="A wide table's metric. One of your own is NAME:min or :max."),
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="A wide table's metric. One of your own is NAME:min or :max. It may be repeated.",
+        ),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        Option(
+            metavar="HEADING=ROLE",
+            help="What a table's column is: algorithm, problem, run, setting, ignore, or a metric "
+            "such as hv or cost:min. Also iteration, metric (their names), value, M, D, np, N, "
+            "budget, evaluations. It may be repeated.",
+        ),
     ] = None,
     pop: Annotated[int | None, Option(min=1, metavar="N", help="The runs' population.")] = None,
     evals: Annotated[int | None, Option(min=1, metavar="FE", help="The runs' budget.")] = None,
@@ -43,9 +58,18 @@ def import_runs(
     from ..experiments.store.rows import metric_of
     from ..files.writing import require_writable_folder
 
-    references = arguments.reference_point(reference_point), reference_front
-    metrics = tuple(split_list(metric or ""))
-    hints = Hints(name, sets, encoding, metrics, pop, evals, *references, sheet)
+    hints = Hints(
+        algorithm=name,
+        sets=sets,
+        encoding=encoding,
+        metrics=tuple(arguments.listed(metric, str) or ()),
+        pop_size=pop,
+        max_evaluations=evals,
+        reference_point=arguments.reference_point(reference_point),
+        reference_front=reference_front,
+        sheet=sheet,
+        columns=dict(map(_role, column or [])),
+    )
     notes, stored = Notes(), Store(store)
     rows = read_runs(paths, hints, notes)
     fresh = new_rows(rows, stored)
@@ -60,10 +84,19 @@ def import_runs(
         parts = [mention("problem", dict.fromkeys(row.setup.problem for row in runs), 4)]
         found = dict.fromkeys(metric_of(key) for row in runs for key in row.scores)
         for word, more in (("lower", False), ("higher", True)):
-            if titles := [each.title for each in found if each.more_is_better == more]:
+            titles = [each.title for each in found if each.more_is_better == more]
+            if titles:
                 parts.append(f"{mention('metric', titles)} ({word} is better)")
-        for kind, name in (("population", "pop_size"), ("budget", "max_evaluations")):
-            if sizes := sorted({getattr(row.setup, name) for row in runs} - {0}):
-                parts.append(mention(kind, sizes, 4))
+        for kind, field in _LISTED.items():
+            values = sorted(filter(None, {getattr(row.setup, field) for row in runs}))
+            if values:
+                parts.append(mention(kind, values, 4))
         text = printable(f"{algorithm}: {count:,}; {'; '.join(parts)}")
         print(wrapped(text, "  ", indent=6))
+
+
+def _role(text: str) -> tuple[str, str]:
+    heading, equals, role = text.rpartition("=")
+    if not (equals and role.strip()):
+        raise InputError(f"--column takes HEADING=ROLE, as in solver=algorithm, not {text!r}.")
+    return heading.strip(), role.strip()

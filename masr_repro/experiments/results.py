@@ -23,7 +23,7 @@ from .tables.latex import latex
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_TEXTS = ("sign", "published_sign", "reference", "note")
+_TEXTS = ("sign", "published_sign", "paired_sign", "reference", "note")
 
 
 def frame(records: Sequence[Sequence[object]]) -> "DataFrame":
@@ -59,8 +59,16 @@ class Results:
     ) -> str:
         r"""Return a float to `\input` in a manuscript, and write it to any `path`.
 
-        It needs the packages booktabs and graphicx. `caption` is plain text, which the statistic
-        and the number of runs follow.
+        It needs the packages booktabs and graphicx.
+
+        Parameters
+        ----------
+        path
+            The file to write.
+        caption
+            Plain text, which the statistic and the number of runs follow. By default the metric.
+        label
+            The table's LaTeX label. By default `tab:comparison`, `tab:table1` and so on.
         """
         many = len(self._tables) > 1
         text = "\n".join(
@@ -68,13 +76,21 @@ class Results:
             for table in self._tables
         )
         if path is not None:
-            require_writable_folder((path := Path(path).expanduser()).parent)
+            path = Path(path).expanduser()
+            require_writable_folder(path.parent)
             write_text(path, text)
         return text
 
     def save(self, folder: Folder = "results") -> list[Path]:
-        """Write it as Markdown, CSV and LaTeX, and return the paths."""
-        require_writable_folder(folder := Path(folder).expanduser())
+        """Write it as Markdown, CSV and LaTeX, and return the paths.
+
+        Parameters
+        ----------
+        folder
+            Where the files go. It is made if it is missing.
+        """
+        folder = Path(folder).expanduser()
+        require_writable_folder(folder)
         paths = []
         for table, text in zip(self._tables, self._as_text(), strict=True):
             records = "".join(map(csv_line, text.records))
@@ -161,8 +177,10 @@ def load_runs(
     ----------
     store
         Its folder.
-    algorithms, problems
-        Keep the runs that have these names, or the names of these objects, whatever their settings.
+    algorithms
+        Keep the runs of these algorithms, whatever their settings. An object stands for its name.
+    problems
+        Keep the runs on these problems, whatever their sizes. An object stands for its name.
     shipped
         Add the runs that come with the package.
 
@@ -170,6 +188,12 @@ def load_runs(
     -------
     StoredRuns
         Runs that show themselves in a notebook, with `to_pandas` and `len`.
+
+    Examples
+    --------
+    >>> runs = load_runs(algorithms="MP-MMEA", problems="SMMOP1", shipped=True).to_pandas()
+    >>> len(runs.query("D == 100 and np == 4"))
+    30
     """
     rows = list(a.open_store(store) if shipped else Store(Path(store).expanduser()))
     if not rows:

@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...core.errors import InputError, fold
-from ...core.wording import mention
+from ...core.wording import mention, printable
 from ...problems.real_world.instances import REAL_WORLD
 from ...problems.suites.smmop import SMMOPS
 from ...registry import ALGORITHMS, NOT_REPRODUCED, problem_key
@@ -20,9 +21,9 @@ RUNTIME = outside_metric("runtime", False)
 _LESS = (
     "GD IGDp DeltaP Spacing Spread Min_value Mean_IGD Worst_IGD Task1_IGD Task2_IGD Coverage "
     "Task1_Min_value Task2_Min_value Upper_level_Min_value Lower_level_Min_value runtime "
-    "IGD+ GD+ IGDF Epsilon"
+    "IGD+ IGD_plus GD+ IGDF Epsilon rPSP"
 )
-_MORE = "CPF DM PD Feasible_rate Mean_HV Worst_HV Task1_HV Task2_HV"
+_MORE = "PSP CPF DM PD Feasible_rate Mean_HV Worst_HV Task1_HV Task2_HV"
 _METRICS = {
     **{fold(name): outside_metric(name, False) for name in _LESS.split()},
     **{fold(name): outside_metric(name, True) for name in _MORE.split()},
@@ -46,6 +47,8 @@ class Hints:
     reference_point: tuple[float, ...] | None = None
     reference_front: Path | None = None
     sheet: str | None = None
+    #: What the columns of a table are, by their headings.
+    columns: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in self.metrics:
@@ -54,7 +57,9 @@ class Hints:
 
     def metric(self, name: str) -> str | None:
         """Return the key under which a metric is stored, if its direction is known."""
-        return self._stated(name) or _METRICS.get(fold(name))
+        # A column that is just headed `time` may hold the time of day.
+        is_run_time = fold(name) == "time" and "time" in map(fold, self.metrics)
+        return self._stated(name) or (RUNTIME if is_run_time else _METRICS.get(fold(name)))
 
     def table_metric(self, name: str) -> str | None:
         """The same for a table from any program, which may mean another score than PlatEMO does."""
@@ -67,7 +72,8 @@ class Hints:
             found = re.fullmatch(r"(?i)(.*\S)\s*(?::(min|max)|\((min|max)\))", text.strip())
             if found and (text == name or fold(found[1]) == fold(name)):
                 more = (found[2] or found[3]).lower() == "max"
-                if (ours := _METRICS.get(fold(found[1]), "")) not in SCORES:
+                ours = _METRICS.get(fold(found[1]), "")
+                if ours not in SCORES:
                     return outside_metric(found[1], more)
                 if metric_of(ours).more_is_better != more:
                     raise InputError(
@@ -102,7 +108,9 @@ class Notes:
         ]
 
 
-def setup_of(algorithm: str, problem: str, sizes: dict[str, int], origin: str) -> Setup:
+def setup_of(
+    algorithm: str, problem: str, sizes: dict[str, int], origin: str, settings: str = ""
+) -> Setup:
     """Keep names as given, but for the paper's. Our algorithms get a suffix, so they never mix."""
     ours = {fold(name): f"{name}-imported" for name in ALGORITHMS}
     ours |= {fold(name): name for name in NOT_REPRODUCED}
@@ -112,13 +120,33 @@ def setup_of(algorithm: str, problem: str, sizes: dict[str, int], origin: str) -
         algorithm = ours.get(fold(algorithm), algorithm)
     if problem == problem.strip("-_"):
         problem = problems.get(problem_key(problem), problem)
-    m, sets = sizes.get("M", 2), 0 if problem in REAL_WORLD else sizes.get("np", 0)
+    sets = 0 if problem in REAL_WORLD else sizes.get("np", 0)
     dim = sizes.get("D", REAL_WORLD.get(problem, 0))
     if problem in SMMOPS and not (dim and sets):
         raise InputError(f"{origin} does not give {problem}'s D and np. Pass np with --sets.")
-    effort = sizes.get("N", 0), sizes.get("max_evaluations", 0)
-    algorithm, problem, origin = map(stored_name, (algorithm, problem, origin))
-    return Setup(algorithm, problem, m, dim, sets, *effort, 0, digest("imported"), origin)
+    return Setup(
+        algorithm=stored_name(algorithm),
+        problem=stored_name(problem),
+        objectives=sizes.get("M", 2),
+        dim=dim,
+        sets=sets,
+        pop_size=sizes.get("N", 0),
+        max_evaluations=sizes.get("max_evaluations", 0),
+        revision=0,
+        digest=digest(["imported", settings] if settings else "imported"),
+        origin=stored_name(origin),
+        settings=printable(settings),
+    )
+
+
+def is_time(key: str) -> bool:
+    """Tell a run time, which a failed run has too."""
+    return fold(metric_of(key).name) in ("runtime", "time")
+
+
+def cell_of(setup: Setup) -> Setup:
+    """Return what runs must share to be pooled, from whichever file they come."""
+    return setup._replace(problem=setup.problem.casefold(), origin="")
 
 
 def budget_behind(evaluations: int, pop_size: int) -> int:

@@ -21,6 +21,7 @@ from ...problems.real_world.instances import REAL_WORLD
 from ...problems.suites.smmop import SMMOP, SMMOPS
 from ...registry import ALGORITHMS, NOT_REPRODUCED, problem_key, score
 from ..store.rows import (
+    FinalPopulation,
     Row,
     Setup,
     Trace,
@@ -29,7 +30,16 @@ from ..store.rows import (
     metric_of,
     outside_metric,
 )
-from .outside import FAILED, RUNTIME, UNKNOWN_DIRECTION, Hints, Notes, budget_behind, setup_of
+from .outside import (
+    FAILED,
+    RUNTIME,
+    UNKNOWN_DIRECTION,
+    Hints,
+    Notes,
+    budget_behind,
+    cell_of,
+    setup_of,
+)
 
 SIZE_LIMIT = 2**30
 #: PlatEMO's problems whose names hold an underscore, and the paper's.
@@ -93,9 +103,23 @@ class PlatemoRun:
 
 
 def read_platemo(path: str | PathLike[str]) -> PlatemoRun:
-    """Read a file such as `Data/NSGAII/NSGAII_ZDT1_M2_D30_1.mat`. It needs the `platemo` extra.
+    """Read a run that PlatEMO has saved under MATLAB. It needs the `platemo` extra.
 
-    The result has the last population's `decs`, `objs` and `cons`, and the saved `metrics`.
+    Parameters
+    ----------
+    path
+        A file such as `Data/NSGAII/NSGAII_ZDT1_M2_D30_1.mat`.
+
+    Returns
+    -------
+    PlatemoRun
+        The last population's `decs`, `objs` and `cons`, the `evaluations` and the saved `metrics`,
+        and from the file's name the `algorithm`, the `problem` and the number of the `run`.
+
+    Examples
+    --------
+    >>> runs = [read_platemo(path) for path in sorted(Path("Data").glob("NSGAII/*.mat"))]
+    >>> scores = {run.run: run.metrics["igd"] for run in runs}
     """
     try:
         from matio import load_from_mat
@@ -113,7 +137,8 @@ def read_platemo(path: str | PathLike[str]) -> PlatemoRun:
             saved = load_from_mat(str(path))
         if not saved.keys() & {"result", "Population"}:
             raise NotARun(f"{path} holds no run of PlatEMO's: it has no `result`.")
-        evaluations, population = (
+        # Some algorithms save a further column.
+        evaluations, population, *_ = (
             saved["result"][-1] if "result" in saved else (0, saved["Population"])
         )
         solutions = [each.properties for each in np.ravel(population)]
@@ -146,7 +171,7 @@ def _last_values(struct: Any) -> dict[str, float]:
 
 def platemo_rows(paths: list[Path], hints: Hints, notes: Notes) -> list[Row]:
     """Read result files, and note those that hold no run, or none with a score."""
-    rows, guessed = [], set[str]()
+    rows, guessed, skipped = [], set[str](), False
     reference = read_front(hints.reference_front, hints.encoding) if hints.reference_front else None
     for path in paths:
         name = FileName.of(path, hints.algorithm)
@@ -162,9 +187,12 @@ def platemo_rows(paths: list[Path], hints: Hints, notes: Notes) -> list[Row]:
         if name.guessed:
             guessed.add(name.algorithm)
             _check_guess(path, name, guessed, hints, notes)
-        if row := _row(path, name, run, hints, reference, notes):
+        row = _row(path, name, run, hints, reference, notes)
+        if row:
             rows.append(row)
-    if not any(row.scores.keys() - {RUNTIME} for row in rows):
+        else:
+            skipped = True
+    if skipped and not any(row.scores.keys() - {RUNTIME} for row in rows):
         return []  # failures alone, which are imported once the other runs can be scored
     _require_one_problem(rows, hints)
     return rows if hints.pop_size else _without_archive_sizes(rows, notes)
@@ -195,7 +223,7 @@ def _row(
     finite = np.isfinite(run.objs).all(axis=1)
     front = run.objs[finite][best_rows(run.objs[finite], run.cons[finite])]
     old = not run.evaluations
-    scores, failed = {}, []
+    scores, failed = {}, {}
     for metric, value in run.metrics.items():
         # PlatEMO 1.x did not scale its HV.
         key = outside_metric("HV 1.x", True) if old and metric == "hv" else hints.metric(metric)
@@ -206,18 +234,21 @@ def _row(
         elif metric == "hv" and not len(front):
             scores[key] = 0.0
         else:
-            failed.append(f"its {metric_of(key).title} is {value}".replace("nan", "NaN"))
+            failed[key] = f"its {metric_of(key).title} is {value}".replace("nan", "NaN")
     scores |= _rescored(path, run, setup, front) | _referred(path, front, hints, reference, notes)
     if not len(front):
         notes.add(f"{FAILED}, as no solution is feasible (any HV is 0)", "file", path)
     elif failed:
-        notes.add(f"{FAILED}, as {' and '.join(failed)}", "file", path)
+        notes.add(f"{FAILED}, as {' and '.join(failed.values())}", "file", path)
     elif not scores.keys() - {RUNTIME}:
         kind = "a PlatEMO 1.x run" if old else "a run"
         why = f"{kind} without a metric (--reference-point or --reference-front scores it)"
         notes.add(f"Skipped, as {why}", "file", path)
         return None
-    return Row(setup, name.run, run.evaluations, scores, Trace([run.evaluations], [front]))
+    trace = Trace([run.evaluations], [front])
+    final = FinalPopulation(run.decs[finite], run.objs[finite], run.cons[finite])
+    unscored = frozenset(failed).difference(scores)
+    return Row(setup, name.run, run.evaluations, scores, trace, final, unscored)
 
 
 def _rescored(path: Path, run: PlatemoRun, setup: Setup, front: Floats) -> dict[str, float]:
@@ -271,16 +302,14 @@ def _without_archive_sizes(rows: list[Row], notes: Notes) -> list[Row]:
 
     A size is believed if it is round, divides the evaluations, or is that of several runs.
     """
-    cells: dict[tuple[object, ...], list[Row]] = defaultdict(list)
+    cells: dict[Setup, list[Row]] = defaultdict(list)
     for row in rows:
-        cells[*row.setup[:5], row.setup.max_evaluations].append(row)
+        cells[cell_of(row.setup)._replace(pop_size=0)].append(row)
     kept = []
     for cell in cells.values():
         sizes = Counter(row.setup.pop_size for row in cell)
-        if len(sizes) > 1 and not all(
-            sizes[size := row.setup.pop_size] > 1 or size % 10 == 0 or row.evaluations % size == 0
-            for row in cell
-        ):
+        lone = [row for row in cell if sizes[row.setup.pop_size] == 1 and row.setup.pop_size % 10]
+        if len(sizes) > 1 and any(row.evaluations % row.setup.pop_size for row in lone):
             text = "N is unknown, as the last populations' sizes vary (--pop gives it)"
             notes.add(text, "algorithm", cell[0].setup.algorithm)
             cell[:] = [replace(row, setup=row.setup._replace(pop_size=0)) for row in cell]

@@ -59,7 +59,8 @@ class RunFile:
         header = None if _is_cut(whole) else _first_header(whole)
         self.foreign = header is None and not _HEADER.startswith(whole.strip("\ufeff\r\n "))
         self._header = header or _Header(",", COLUMNS)
-        if self.foreign and re.match(rf"1,.*,{DIGEST.pattern}\s", whole + "\n"):
+        find_row = re.search if "\0" in whole else re.match
+        if self.foreign and find_row(rf"(?m)^1,.*,{DIGEST.pattern}\s", whole + "\n"):
             raise InputError(f"{path}, line 1: the header is missing. Put back: {_HEADER}")
         if header:
             self._read(whole)
@@ -124,15 +125,8 @@ class RunFile:
 
     def _take(self, line: _Line) -> None:
         header = _header(line.text)
-        if "\0" in line.text.strip("\0") and not header:
-            if self._section:
-                self._section.append(line)
-            raise ValueError("zero bytes stand in place of some text, which may be several rows")
-        if line.text.startswith("\0"):
-            self.faults.append(
-                f"Line {line.number} of {self.path} starts with zero bytes, which may have been "
-                "runs. Delete those bytes."
-            )
+        if "\0" in line.text:
+            self._take_zeros(line)
         if header:
             _require_columns(header)
             self._header, self._section = header, [line]
@@ -152,6 +146,18 @@ class RunFile:
             row = _row(line.text, self._header)
             if row:
                 self.rows.append(row)
+
+    def _take_zeros(self, line: _Line) -> None:
+        """A failing disk leaves a block of zeros, and its two sides must not pass for one row."""
+        after = line.text.lstrip("\0")
+        if "\0" in after or self._header.names[0] != "format":
+            if self._section:
+                self._section.append(line)
+            raise ValueError("zero bytes stand in place of some text, which may be several rows")
+        self.faults.append(
+            f"Line {line.number} of {self.path} starts with zero bytes, which may have been runs. "
+            "Delete those bytes."
+        )
 
 
 def _lines(text: str, header: _Header) -> list[_Line]:
@@ -205,6 +211,8 @@ def _first_header(text: str) -> _Header | None:
 
 def _header(text: str) -> _Header | None:
     """Read a header. It takes two of the headings that only a file of runs has."""
+    if "\0" in text.lstrip("\0"):
+        return None
     if "algorithm" not in text.lower() and "digest" not in text.lower():
         return None
     delimiter = max(",;\t|", key=text.count)

@@ -5,6 +5,7 @@ The modules here find a table's runs, score and test them, and render the result
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from ...core.wording import counted
@@ -24,6 +25,16 @@ class Style(NamedTuple):
     median: bool = False
     holm: bool = False
     effect: bool = False
+
+
+class PairedTest(NamedTuple):
+    """A column against the control, over all rows."""
+
+    sign: str
+    p: float
+    wins: int
+    losses: int
+    ties: int
 
 
 @dataclass
@@ -94,7 +105,41 @@ class ResultTable:
             best = min(map(self._standing, cells))
             for cell in cells:
                 cell.best = bool(cell.values) and self._standing(cell) == best
-        self._test()
+        if not self.is_paired:
+            self._test()
+
+    @cached_property
+    def is_paired(self) -> bool:
+        """Whether it has one score for each of several problems, so that its rows are pairs."""
+        is_single = all(cell.runs <= 1 for row in self.rows.values() for cell in row)
+        shared = [
+            row for row in self.rows.values() if row[-1].runs and any(c.runs for c in row[:-1])
+        ]
+        return bool(self.style) and is_single and len(shared) > 1
+
+    @cached_property
+    def paired_tests(self) -> dict[int, PairedTest]:
+        """Each column's signed-rank test against the control, if the table `is_paired`."""
+        if not (self.is_paired and self.style):
+            return {}
+        tests, counts = {}, {}
+        for k in range(len(self.columns) - 1):
+            rows = [row for row in self.rows.values() if row[k].runs and row[-1].runs]
+            ours = [self._with_failures(row[k])[0] for row in rows]
+            theirs = [self._with_failures(row[-1])[0] for row in rows]
+            pairs = list(zip(ours, theirs, strict=True))
+            if pairs:
+                tests[k] = statistics.signed_rank_test(self.metric, ours, theirs)
+                wins = sum(statistics.is_better(self.metric, a, b) for a, b in pairs)
+                ties = sum(a == b for a, b in pairs)
+                counts[k] = wins, len(pairs) - wins - ties, ties
+        p_values = [test.p for test in tests.values()]
+        if self.style.holm:
+            p_values = statistics.holm(p_values)
+        return {
+            k: PairedTest(test.sign(p), p, *counts[k])
+            for (k, test), p in zip(tests.items(), p_values, strict=True)
+        }
 
     def column(self, k: int) -> list[TableCell]:
         """Return a column's cells."""
@@ -115,7 +160,10 @@ class ResultTable:
         }
 
     def totals(self) -> list[str]:
-        """Count each column's +, - and = signs."""
+        """Count each column's +, - and = signs, or give the result of its paired test."""
+        if self.is_paired:
+            tests = map(self.paired_tests.get, range(len(self.columns)))
+            return [f"{test.sign} p={test.p:.2g}" if test else "" for test in tests]
         signs = [[cell.sign for cell in self.column(k)] for k in range(len(self.columns))]
         return ["/".join(str(each.count(s)) for s in "+-=") if any(each) else "" for each in signs]
 
@@ -137,8 +185,9 @@ class ResultTable:
         """Explain the marks."""
         style = self.style or Style()
         control = self.columns[-1]
-        pairs = self._pairs()
+        pairs = [] if self.is_paired else self._pairs()
         centre = "median" if style.median else "mean"
+        centre = "score" if self.is_paired else centre
         lines = [
             f"{'Lower' if self._sense > 0 else 'Higher'} is better, and the best {centre} of a row "
             "is bold."
@@ -149,13 +198,16 @@ class ResultTable:
                 " +, - and = say that a column is better than, worse than or not told apart from "
                 f"{control}, by a two-sided rank-sum test at 0.05{holm if style.holm else ''}."
             )
-        if any(cell.failed for row in self.rows.values() for cell in row):
+        has_failures = any(cell.failed for row in self.rows.values() for cell in row)
+        if self.is_paired:
+            lines += self._paired_legend(has_failures)
+        elif has_failures:
             lines.append(
                 f"A run without a score counts as failed. It is not in the {centre}, "
                 "but ranks last in the test, whose sign then follows the ranks. Within a row, a "
                 "cell ranks behind those with a smaller share of failed runs."
             )
-        if style.effect:
+        if style.effect and pairs:
             lines.append(
                 "A is Vargha and Delaney's effect size: the share of all pairs of runs in which "
                 f"the column beats {control}, with ties as half. 0.5 is no effect."
@@ -173,6 +225,23 @@ class ResultTable:
             lines.append(
                 "Some cells have too few runs for the test to tell any difference, and show =."
             )
+        return lines
+
+    def _paired_legend(self, has_failures: bool) -> list[str]:
+        holm = ", with Holm's correction" if self.style and self.style.holm else ""
+        counts = ", ".join(
+            f"{self.columns[k]} {test.wins}/{test.losses}/{test.ties}"
+            for k, test in self.paired_tests.items()
+        )
+        lines = [
+            "With one score for each problem, the test is paired. +, - and = say that a column is "
+            f"better than, worse than or not told apart from {self.columns[-1]} over all rows, by "
+            f"Wilcoxon's two-sided signed-rank test at 0.05{holm}. Wins/losses/ties: {counts}."
+        ]
+        if has_failures:
+            lines.append("A run without a score counts as failed, and loses by the widest margin.")
+        if any(test.wins + test.losses < 6 for test in self.paired_tests.values()):
+            lines.append("The test needs six rows that are not tied to tell any difference.")
         return lines
 
     @property

@@ -122,13 +122,20 @@ def _of_results(table: ResultTable, caption: str | None) -> Table:
         for key, cells in zip(zip(*keys.values(), strict=True), table.rows.values(), strict=True)
     ]
     header = [_heading(table.columns[k], 2 * _HEADING if flat else _HEADING) for k in shown]
-    totals = [table.totals()[k] for k in shown]
+    totals = [re.sub("^[-+=]", r"$\g<0>$", table.totals()[k]) for k in shown]
+    contents = "One score for each" if table.is_paired else f"{table.statistic()} of {runs}"
     return Table(
         header=[*keys, *header],
         rows=rows,
         keys=len(keys),
-        title=f"{latex_text(title)}. {table.statistic()} of {runs}.",
-        totals=["$+$/$-$/$=$", *[""] * (len(keys) - 1), *totals] if any(totals) else (),
+        title=f"{latex_text(title)}. {contents}.",
+        totals=[
+            "Paired test" if table.is_paired else "$+$/$-$/$=$",
+            *[""] * (len(keys) - 1),
+            *totals,
+        ]
+        if any(totals)
+        else (),
         notes=list(map(_note, [*table.legend(), *table.about.values(), *table.notes])),
     )
 
@@ -150,6 +157,8 @@ def _cell(table: ResultTable, cell: TableCell, marks: dict[int, str], flat: bool
     if not cell.values:
         return f"all failed{mark}{sign}" if cell.failed else cell.absence
     centre, spread = mean_and_std(*cell.summary(table.style)).split()
+    if table.is_paired:
+        centre, spread = f"{cell.mean:.6g}", ""
     centre = re.sub("^-", "$-$", centre)
     if cell.best:
         centre = rf"\textbf{{{centre}}}"

@@ -13,7 +13,6 @@ from . import ResultTable, Style, TableCell
 from .statistics import mean_and_std, quartiles
 
 FORMAT = 1
-_TOTALS = "+/-/="
 _CELL = 'style="text-align:left;vertical-align:top;white-space:nowrap;max-width:none"'
 
 
@@ -25,11 +24,11 @@ def text_table(results: ResultTable, control_first: bool = False) -> Table:
         order.insert(0, order.pop())
     rows = []
     for key, cells in zip(zip(*keys.values(), strict=True), results.rows.values(), strict=True):
-        rows.append([*key, *(_text_of(cells[k], results.style) for k in order)])
+        rows.append([*key, *(_text_of(cells[k], results) for k in order)])
     signs = results.totals()
-    totals = [_TOTALS, *[""] * (len(keys) - 1), *(signs[k] for k in order)]
+    totals = [totals_heading(results), *[""] * (len(keys) - 1), *(signs[k] for k in order)]
     first, *legend = results.legend()
-    notes = [f"{results.statistic()} of n runs. {first}", *legend]
+    notes = [first if results.is_paired else f"{results.statistic()} of n runs. {first}", *legend]
     return Table(
         header=[*keys, *(results.columns[k] for k in order)],
         rows=rows,
@@ -51,7 +50,15 @@ def further_lines(cell: TableCell, style: Style | None) -> list[str]:
     return lines
 
 
-def _text_of(cell: TableCell, style: Style | None) -> Text:
+def totals_heading(results: ResultTable) -> str:
+    """Name what `ResultTable.totals` holds."""
+    return "paired test" if results.is_paired else "+/-/="
+
+
+def _text_of(cell: TableCell, results: ResultTable) -> Text:
+    if results.is_paired and cell.runs:
+        return Text(f"{cell.mean:.6g}" if cell.values else "failed", bold=cell.best)
+    style = results.style
     below = further_lines(cell, style)
     if cell.printed:
         numbers = mean_and_std(cell.printed.mean, cell.printed.std)
@@ -71,7 +78,7 @@ def _records(results: ResultTable) -> list[list[object]]:
     records = []
     for key, cells in results.rows.items():
         problem, objectives, dim, sets, *_ = (part or "" for part in key)
-        for column, cell in zip(results.columns, cells, strict=True):
+        for k, (column, cell) in enumerate(zip(results.columns, cells, strict=True)):
             record: dict[str, object] = {
                 "format": FORMAT,
                 "metric": metric_of(results.metric).name,
@@ -92,6 +99,12 @@ def _records(results: ResultTable) -> list[list[object]]:
             if results.style:
                 record |= _of_comparison(cell)
             record |= {"failed": cell.failed, "note": results.about.get(column, "")}
+            if results.is_paired:
+                test = results.paired_tests.get(k)
+                record |= {
+                    "paired_sign": test.sign if test else "",
+                    "paired_p": test.p if test else "",
+                }
             records.append(record)
     return [list(records[0]), *(list(record.values()) for record in records)]
 
@@ -178,7 +191,13 @@ def show(table: Table) -> None:
 def show_overall(results: ResultTable) -> None:
     """Print how each column did over all rows."""
     ranking = results.ranking() if results.style else None
-    header = ["Algorithm", "runs", "best in", _TOTALS, *(["mean rank"] if ranking else [])]
+    header = [
+        "Algorithm",
+        "runs",
+        "best in",
+        totals_heading(results),
+        *(["mean rank"] if ranking else []),
+    ]
     rows = []
     for k, (name, signs) in enumerate(zip(results.columns, results.totals(), strict=True)):
         cells = results.column(k)
