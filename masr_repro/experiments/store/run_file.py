@@ -60,7 +60,7 @@ class RunFile:
         self.foreign = header is None and not _HEADER.startswith(whole.strip("\ufeff\r\n "))
         self._header = header or _Header(",", COLUMNS)
         find_row = re.search if "\0" in whole else re.match
-        if self.foreign and find_row(rf"(?m)^1,.*,{DIGEST.pattern}\s", whole + "\n"):
+        if self.foreign and find_row(rf"(?m)^1,.*,{DIGEST.pattern}[,\s]", whole + "\n"):
             raise InputError(f"{path}, line 1: the header is missing. Put back: {_HEADER}")
         if header:
             self._read(whole)
