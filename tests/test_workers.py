@@ -1,7 +1,9 @@
 """Workers give one run's result unchanged, and stop quietly whenever they are told to."""
 
 import contextlib
+import importlib
 import os
+import sys
 import threading
 import time
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
@@ -136,6 +138,24 @@ class AtOnce(Executor):
         except Exception as error:
             future.set_exception(error)
         return future
+
+
+def test_a_global_that_was_set_after_import_travels_to_the_workers(tmp_path, monkeypatch):
+    (tmp_path / "plant.py").write_text("PRICE = 1\ndef costs(x): return PRICE * x\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    plant = importlib.import_module("plant")
+    plant.PRICE = 5
+
+    class ImportsAnew(AtOnce):
+        def submit(self, task, *arguments):
+            if any(isinstance(each, bytes) for each in arguments):
+                importlib.reload(plant)
+            return super().submit(task, *arguments)
+
+    problem = problem_of(lambda x: plant.costs(x), dim=2)
+    result = mr.minimize(problem, "MP-MMEA", workers=ImportsAnew(), **SMALL)
+    del sys.modules["plant"]
+    assert result.objs.min() == -5
 
 
 def test_a_large_problem_is_not_sent_with_every_batch():

@@ -14,7 +14,7 @@ from ..core.wording import name_list
 Labels = tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class LabelledValues:
     """Numbers, the labels of their last axis if they had any, and whether any was a boolean."""
 
@@ -84,6 +84,8 @@ def read_values(given: Any, what: str, *, one_solution: bool = False) -> Labelle
     """
     if isinstance(given, LabelledValues):
         return given
+    if _is_plain(given):
+        return LabelledValues(np.array(given, dtype=np.float64, order="C"))
     labels = labels_of(given) if one_solution or not is_series(given) else None
     if labels and isinstance(given, Mapping | tuple):
         entries = given.values() if isinstance(given, Mapping) else given
@@ -110,8 +112,15 @@ def read_values(given: Any, what: str, *, one_solution: bool = False) -> Labelle
 def stacked(rows: Sequence[LabelledValues], what: str) -> LabelledValues:
     """Join the values of single solutions, in the order of the first labels among them."""
     labels = next((row.labels for row in rows if row.labels), None)
-    numbers = np.array([np.atleast_1d(row.in_order(labels, what)) for row in rows])
+    numbers = np.array([row.in_order(labels, what).ravel() for row in rows])
     return LabelledValues(numbers, labels, any(row.has_booleans for row in rows))
+
+
+def _is_plain(given: object) -> bool:
+    """Tell the usual case, which is read at once: floats without labels."""
+    if type(given) is tuple or type(given) is list:
+        return all(isinstance(each, float) for each in given)
+    return isinstance(given, float) or (type(given) is np.ndarray and given.dtype == np.float64)
 
 
 def _is_more_than_numbers(row: object) -> bool:

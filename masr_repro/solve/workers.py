@@ -1,6 +1,7 @@
 """Where jobs run: in this process, in local worker processes, or on a Dask cluster."""
 
 import contextlib
+import io
 import os
 import pickle
 import shutil
@@ -23,12 +24,15 @@ from concurrent.futures import (
 from itertools import islice
 from multiprocessing import resource_tracker
 from pathlib import Path
+from types import FunctionType, ModuleType
 from typing import Any, TypeVar
 
 import cloudpickle
 
 from ..algorithms.platemo.interpreter import SCRATCH_PREFIX
 from ..core.errors import InputError
+from ..files.own_inputs import Inputs, restore
+from ..files.own_modules import own_modules
 from .guard import BatchPart, Guard, PartValues
 
 K = TypeVar("K")
@@ -223,15 +227,43 @@ class Spread:
                 future.cancel()
 
 
+class _ModuleFinder(cloudpickle.Pickler):  # type: ignore[misc]
+    """Notes the modules that a worker has to import to load what is pickled."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self.modules: set[str] = set()
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, ModuleType):
+            self.modules.add(value.__name__)
+        elif isinstance(value, FunctionType | type):
+            self.modules.add(value.__module__)
+        return super().reducer_override(value)
+
+
 def _packed(guard: Guard) -> bytes:
+    """Pickle the functions, with the values that the user's modules have now."""
+    file = io.BytesIO()
+    finder = _ModuleFinder(file)
     try:
-        packed: bytes = cloudpickle.dumps(guard)
+        finder.dump(guard)
     except Exception as error:
         raise InputError(
             f"The problem cannot be sent to workers: {error}. Open files and connections within "
             "the function, or pass a ThreadPoolExecutor as workers."
         ) from error
-    return packed
+    copied = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+    modules = own_modules(finder.modules - copied).keys() - copied
+    state = Inputs(guard, modules).state if modules else {}
+    return pickle.dumps((state, file.getvalue()))
+
+
+def _unpacked(load: bytes) -> Guard:
+    state, functions = pickle.loads(load)
+    restore(state)
+    guard: Guard = pickle.loads(functions)
+    return guard
 
 
 @contextlib.contextmanager
@@ -254,6 +286,6 @@ def _evaluate(key: str, load: Guard | bytes | None, part: BatchPart) -> list[Par
     if getattr(_held, "key", None) != key:
         if load is None:
             return None
-        _held.guard, _held.key = pickle.loads(load) if isinstance(load, bytes) else load, key
+        _held.guard, _held.key = _unpacked(load) if isinstance(load, bytes) else load, key
     guard: Guard = _held.guard
     return guard(part)
