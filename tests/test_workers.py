@@ -148,14 +148,14 @@ def test_a_global_that_was_set_after_import_travels_to_the_workers(tmp_path, mon
 
     class ImportsAnew(AtOnce):
         def submit(self, task, *arguments):
-            if any(isinstance(each, bytes) for each in arguments):
+            if not self.sent:
                 importlib.reload(plant)
             return super().submit(task, *arguments)
 
     problem = problem_of(lambda x: plant.costs(x), dim=2)
     result = mr.minimize(problem, "MP-MMEA", workers=ImportsAnew(), **SMALL)
     del sys.modules["plant"]
-    assert result.objs.min() == -5
+    assert np.array_equal(result.objs, 5 * result.decs)
 
 
 def test_a_large_problem_is_not_sent_with_every_batch():
