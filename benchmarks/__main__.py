@@ -49,6 +49,7 @@ def main() -> None:
         "store_growth": store_growth.store_growth,
         "planted_features": feature_selection.planted,
         "shuffled_labels": feature_selection.shuffled,
+        "repeated_rows": feature_selection.repeated,
         "selectors": feature_selection.bundled,
         "selection_time": feature_selection.seconds,
         "outside": outside.outside,

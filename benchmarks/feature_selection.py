@@ -45,19 +45,26 @@ def planted() -> Rows:
 
 def shuffled() -> Rows:
     """The first of these with their labels in random order, where any finding is false."""
-    yield ["Shuffled labels", "Data sets", "With a finding"]
-    for name, group_repeats, copies in (
-        ("200 rows", None, 1),
-        ("66 rows, each three times", None, 3),
-        ("the same with `group_repeats=False`", False, 3),
-    ):
-        findings = 0
-        for seed in _SEEDS:
-            x, y = _twins(*_PLANTED["classes"], seed)
-            y = np.random.RandomState(seed).permutation(y)
-            rows = np.arange(len(y) // copies).repeat(copies)
-            findings += bool(_fitted(x[rows], y[rows], seed, group_repeats=group_repeats).subsets_)
-        yield [name, str(len(_SEEDS)), str(findings)]
+    findings = 0
+    for seed in _SEEDS:
+        x, y = _twins(*_PLANTED["classes"], seed)
+        findings += bool(_fitted(x, np.random.RandomState(seed).permutation(y), seed).subsets_)
+    yield ["Shuffled data sets", "With a finding"]
+    yield [str(len(_SEEDS)), str(findings)]
+
+
+def repeated() -> Rows:
+    """Pure noise in 8 features, whose 70 rows occur several times. Any finding is false."""
+    yield ["Rows", "Data sets", "With a finding", "The same with `group_repeats=False`"]
+    for name in "each three times", "210 drawn with replacement":
+        findings = {None: 0, False: 0}
+        for seed, group_repeats in product(_SEEDS, findings):
+            random = np.random.default_rng(seed)
+            x, y = random.normal(size=(70, 8)), random.integers(2, size=70)
+            rows = random.integers(70, size=210) if "drawn" in name else np.arange(210) // 3
+            selector = _fitted(x[rows], y[rows], seed, group_repeats=group_repeats)
+            findings[group_repeats] += bool(selector.subsets_)
+        yield [name, *map(str, (len(_SEEDS), *findings.values()))]
 
 
 def bundled() -> Rows:
