@@ -133,3 +133,14 @@ def test_run_keeps_the_signs_in_its_files_and_its_hypervolume(cli, tmp_path):
     assert (*saved["objective_names"], *saved["maximize"]) == ("cost", "gain", False, True)
     assert 5 < report["hv"] == mr.hv(saved["objs"] * SIGNS, [3, 0])
     assert json.loads(cli(f"{command} --evals 20 --start r.npz").out)["hv"] >= report["hv"]
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_a_name_is_drawn_in_an_installed_font_that_has_its_characters(tmp_path, monkeypatch):
+    from matplotlib import font_manager
+
+    # Matplotlib's STIX has this character, and DejaVu Sans lacks it.
+    monkeypatch.setattr(font_manager, "findSystemFonts", list)
+    problem = problem_of(objective_names=["の", "b"])
+    figure = mr.minimize(problem, "MP-MMEA", pop_size=20, max_evaluations=20).plot()
+    figure.savefig(tmp_path / "result.png")
