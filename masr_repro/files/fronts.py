@@ -38,7 +38,8 @@ def numbers_in(path: Path, rows: list[Record], width: int, columns: list[int]) -
             raise InputError(
                 f"{path}, line {line}: {len(cells)} cells, where {width} are expected."
             )
-        if words := [cells[k] for k in columns if number(cells[k]) is None]:
+        words = [cells[k] for k in columns if number(cells[k]) is None]
+        if words:
             raise InputError(f"{path}, line {line}: {words[0]!r:.60} is not a finite number.")
     chosen = [(line, cells[k]) for line, cells in rows for k in columns]
     require_one_decimal_mark(path, chosen)
