@@ -65,6 +65,8 @@ def test_pymoos_algorithms_run_as_in_pymoo(cli):
     for algorithm in ("pymoo:nsga2", NSGA2(pop_size=12), NSGA2):
         ours = mr.minimize(problem, algorithm, seed=3, **SMALL)
         assert (ours.evaluations, ours.decs.tolist()) == (60, theirs.get("X").tolist())
+    twice = [mr.minimize(problem, "pymoo:SPEA2", seed=seed, **SMALL).decs for seed in (1, 2, 1)]
+    assert np.array_equal(twice[0], twice[2])  # its default survival keeps a state
     columns = ["pymoo:NSGA2", "pymoo:MOEAD n_neighbors=4", NSGA2(pop_size=6)]
     table = mr.compare(columns, "MMF1", runs=1, **SMALL)
     assert table.to_pandas()["algorithm"].tolist() == [*columns[:2], "NSGA2"]
@@ -159,8 +161,8 @@ def test_every_heading_can_be_typed_back(cli, mine):
 
     columns = {"slow, old": mine(rate=0.5), "new": mine(rate=2)}
     first = means(columns, [bowl(), bowl(-1)], runs=1, metric=(lambda r: r.objs.sum(), "min"))
-    again = means(list(columns), "objectives #2", metric=(lambda r: r.objs.sum(), "min"))
-    assert again == first[2:]
+    for heading, row in (("objectives", first[:2]), ("objectives #2", first[2:])):
+        assert means(list(columns), heading, metric=(lambda r: r.objs.sum(), "min")) == row
 
 
 def test_a_sweep_is_drawn_against_its_values_and_legends_fit(mine):

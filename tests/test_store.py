@@ -276,7 +276,9 @@ def test_a_new_metric_leaves_stored_runs_usable(tmp_path, monkeypatch):
     monkeypatch.setitem(registry.METRICS, "spacing", registry.METRICS["igd"])
     Store(tmp_path).add(row := replace(ROWS[1], scores={"igdx": 1.5, "spacing": 0.25}))
     assert list(Store(tmp_path)) == [before[0], row, before[1]]
-    jobs = [Job(Experiment.of("MP-MMEA", INSTANCE), seed, final_metric="spacing") for seed in (1, 2)]
+    jobs = [
+        Job(Experiment.of("MP-MMEA", INSTANCE), seed, final_metric="spacing") for seed in (1, 2)
+    ]
     assert [is_stored(job, Store(tmp_path)) for job in jobs] == [False, True]
     lines = csv.reader((tmp_path / "MP-MMEA.csv").read_text().splitlines())
     assert [line[19:] for line in lines] == [["spacing"], [""], ["0.25"]]

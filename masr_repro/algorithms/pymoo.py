@@ -61,9 +61,11 @@ class PymooAlgorithm(Algorithm):
         arguments = dataclasses.asdict(self)
         if "ref_dirs" in parameters:
             arguments["ref_dirs"] = _directions(objectives, run.pop_size)
-        if "pop_size" in parameters or ("kwargs" in parameters and "ref_dirs" not in parameters):
+        has_own_sizes = "ref_dirs" in parameters or "n_elites" in parameters
+        if "pop_size" in parameters or ("kwargs" in parameters and not has_own_sizes):
             arguments["pop_size"] = run.pop_size
-        algorithm = self.template(**arguments)
+        # pymoo's default operators are shared, and some would carry their state to the next run.
+        algorithm = copy.deepcopy(self.template(**arguments))
         if run.space.all_binary and hasattr(getattr(algorithm, "mating", None), "crossover"):
             _use_binary_operators(algorithm)
         return algorithm

@@ -195,7 +195,7 @@ def compare(
     if stored.setups(own=True) and not stored.is_shipped:
         instances = [each.instance for each in comparison.problems if each.instance]
         headings = column_headings(stored, columns, instances)
-        stored.note_headings(columns=headings, rows=row_headings(own))
+        stored.note_headings(columns=headings, rows=row_headings(stored, own))
 
     assert scoring.metric
     table = ResultTable(

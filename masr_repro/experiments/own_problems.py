@@ -67,14 +67,18 @@ def choose_problems(
     return names, own
 
 
-def row_headings(own: Mapping[str, Instance]) -> dict[str, object]:
-    """Return what the headings of those objects stand for that share their name with another."""
-    names = Counter(instance.problem for instance in own.values())
-    return {
-        heading: {name: value for name, value in vars(instance).items() if name != "made"}
-        for heading, instance in own.items()
-        if names[instance.problem] > 1 and heading.startswith(f"{instance.problem} #")
-    }
+def row_headings(store: Store, own: Mapping[str, Instance]) -> dict[str, object]:
+    """Return what the headings of objects stand for whose names alone do not tell them apart."""
+    earlier = store.headings("rows")
+    places = Counter((instance.problem, instance.dim) for instance in own.values())
+    headings: dict[str, object] = {}
+    for text, instance in own.items():
+        heading = instance.problem if registry.is_file_reference(text) else text
+        is_ambiguous = places[instance.problem, instance.dim] > 1 and heading == text
+        is_free = instance.source and heading not in registry.suites()
+        if is_free and (is_ambiguous or heading in earlier):
+            headings[heading] = {k: v for k, v in vars(instance).items() if k != "made"}
+    return headings
 
 
 def from_file(problem: Problem, path: Path, how: object, data: Iterable[Path] = ()) -> Instance:

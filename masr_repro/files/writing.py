@@ -150,7 +150,7 @@ def write_figure(path: Path, figure: "Figure") -> Path:
     """Write a figure in the format that its name ends in."""
     use_installed_fonts(figure)
     with replacing(path) as file:
-        figure.savefig(file, format=path.suffix[1:].lower(), dpi=100)
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=max(100, figure.dpi))
     return path
 
 

@@ -98,11 +98,10 @@ class ScoreTables:
             places = {setup for setup, _ in varying}
             recurs = len(places) > 1 and len(set(map(frozenset, varying.values()))) == 1
             if repeats or (recurs and not self._has_run_numbers):
-                (setup, _), values = next(iter(varying.items()))
-                first, second, *_ = dict.fromkeys(values)
+                first, second, *_ = dict.fromkeys(next(iter(varying.values())))
                 raise InputError(
-                    f"The runs of {setup.algorithm} differ in the column {heading!r}, as "
-                    f"{first!r:.30} and {second!r:.30}, so they are not pooled. Say what it is: "
+                    f"Lines that would be pooled differ in the column {heading!r}, as "
+                    f"{first!r:.30} and {second!r:.30}. Say what it is: "
                     f"{column_option(heading, 'setting')} (a row for each value), =algorithm (a "
                     "column for each), =problem, =run or =ignore."
                 )

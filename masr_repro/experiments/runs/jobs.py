@@ -20,6 +20,7 @@ from ...algorithms.platemo.algorithm import PlatEMOAlgorithm
 from ...core.algorithm import Algorithm
 from ...core.errors import InputError, is_interrupt
 from ...core.jit import seconds_compiling
+from ...core.stream import Stream
 from ...core.wording import printable
 from ...files.own_inputs import Variable, restore
 from ...files.own_modules import Modules
@@ -191,6 +192,8 @@ class Job(NamedTuple):
         """Run and score it. Return its row, and the processor time of the search."""
         algorithm, instance = self.experiment.algorithm, self.experiment.instance
         run = prepare(problem, algorithm, instance.pop_size, instance.max_evaluations, self.seed)
+        # A process's first kernels also set Numba up, which is no part of a search's time.
+        problem.space.repair(Stream(0).rand(1, problem.dim))
         wall, processor = time.perf_counter(), time.process_time()
         tracer = _Tracer(self, problem)
         result = search(problem, algorithm, run, tracer.watch if self.traced else None)

@@ -194,7 +194,9 @@ def _named(store: Store, wish: Wish, known: list[str]) -> list[Column]:
     if not chosen:
         others = ", ".join(column.label for column in stored_columns) or "none of it"
         raise InputError(f"The store has no runs of {wish}. It has {others}.")
-    return chosen if len(chosen) > 1 or not settings else [replace(chosen[0], label=wish)]
+    if settings and _listed(chosen[0]) != _normalised(settings):
+        return [replace(chosen[0], label=wish)]
+    return chosen
 
 
 def _runnable(name: str, revision: str | None, known: list[str]) -> Column | None:
@@ -221,11 +223,16 @@ def _matching(stored: list[Column], revision: str | None, settings: dict[str, st
     last = max((column.setups[0].revision for column in stored), default=0)
     found = [column for column in stored if column.setups[0].revision == int(revision or last)]
     wanted = _normalised(settings)
-    exact = [c for c in found if _normalised(_parts(c.label[len(c.name) - 1 :])[2]) == wanted]
+    exact = [column for column in found if _listed(column) == wanted]
     if exact or not settings:
         return exact or found
     # A heading leaves out the settings that all stored runs share, and one may still type those.
     return [column for column in found if _normalised(column.settings(None)) == wanted]
+
+
+def _listed(stored: Column) -> dict[str, object]:
+    """Return the settings in a stored column's heading."""
+    return _normalised(read_settings(stored.label.removeprefix(stored.name).partition(" ")[2]))
 
 
 def _normalised(settings: Mapping[str, str]) -> dict[str, object]:

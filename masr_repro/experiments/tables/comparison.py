@@ -117,8 +117,8 @@ class Comparison:
         rows: list[TableRow] = []
         for problem in self.problems:
             name = problem.place.problem
-            is_numbered = texts.get(problem.source, "").startswith(f"{name} #")
-            if problem.source and (is_numbered or places.count(problem.place) > 1):
+            is_typed_back = problem.instance and not problem.instance.made
+            if problem.source and (is_typed_back or places.count(problem.place) > 1):
                 name = texts.get(problem.source, name + _YOURS)
             groups = [self._wanted_runs(index, column, problem) for column in self.columns]
             rows += self._split(problem, name, groups)

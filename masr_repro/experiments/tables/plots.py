@@ -7,6 +7,7 @@ from textwrap import fill
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -15,6 +16,7 @@ from matplotlib.ticker import EngFormatter, MaxNLocator, NullLocator
 from ...core.arrays import Floats
 from ...core.errors import InputError, match_name
 from ...core.wording import counted, printable
+from ...files.writing import use_installed_fonts
 from ...solve.picture import NotebookFigure, set_colour
 from ..store.rows import metric_of, settings_text
 from . import ResultTable, TableCell
@@ -27,6 +29,15 @@ _TYPE_SIZE = 9  # points
 _DPI = 200
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "os^Dv<>"
+
+
+class _ManuscriptFigure(NotebookFigure):
+    """Its PDF embeds TrueType fonts, since publishers refuse Matplotlib's usual Type 3."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        use_installed_fonts(self)
+        with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*arguments, **options)
 
 
 def alike_groups(ranks: Sequence[float], difference: float) -> list[tuple[float, float]]:
@@ -50,7 +61,7 @@ def plot_ranks(table: ResultTable) -> Figure:
     groups = alike_groups(ranking.ranks, difference if ranking.p < LEVEL else math.inf)
     half, top = (count + 1) // 2, 0.5 + 0.3 * len(groups)
     size = _PAGE_WIDTH, 1.4 + 0.32 * (top + half)
-    figure = NotebookFigure(figsize=size, dpi=_DPI, layout="constrained")
+    figure = _ManuscriptFigure(figsize=size, dpi=_DPI, layout="constrained")
     axes = figure.subplots()
     axes.set(xlim=(1, count), ylim=(top + half, -1.9), xticks=range(1, count + 1), yticks=[])
     axes.xaxis.tick_top()
@@ -242,7 +253,7 @@ def _panels(
     across = 2 if len(rows) == 4 else min(3, len(rows))
     down = math.ceil(len(rows) / across)
     width = _COLUMN_WIDTH if len(rows) == 1 else _PAGE_WIDTH
-    figure = NotebookFigure(figsize=(width, 2.4 * down), dpi=_DPI, layout="constrained")
+    figure = _ManuscriptFigure(figsize=(width, 2.4 * down), dpi=_DPI, layout="constrained")
     panels = [figure.add_subplot(down, across, k + 1) for k in range(len(rows))]
     for k, (each, axes) in enumerate(zip(rows, panels, strict=True)):
         axes.set_title(_label(str(each.row), 34), size=_TYPE_SIZE, parse_math=False)

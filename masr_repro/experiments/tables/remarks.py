@@ -92,7 +92,7 @@ def add_comparison_remarks(
         notes.append("On the other problems, HV is PlatEMO's, which is scaled.")
     if scoring.metric in ("psp", "rpsp"):
         notes.append(
-            "PSP is the cover rate over IGDX, both against the true Pareto sets. rPSP is 1 / PSP, "
+            "PSP is the cover rate over IGDX, both against the true Pareto sets. rPSP is 1/PSP, "
             "and a run whose PSP is 0 has none."
         )
     notes += _budgets(rows)
