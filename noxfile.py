@@ -117,7 +117,7 @@ def bench(session: nox.Session) -> None:
 @nox.session(default=False)
 def docs(session: nox.Session) -> None:
     """Build the documentation as a site in site/. A broken link or anchor fails it."""
-    install(session, ".", "docs")
+    install(session, ".[pymoo]", "docs")
     shutil.rmtree("site", ignore_errors=True)  # a page that is not rebuilt is not checked
     options = "--fail-on-warning", "--quiet", "--conf-dir=docs/site", "--builder=html"
     work = f"--doctree-dir={session.create_tmp()}"

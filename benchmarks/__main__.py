@@ -35,7 +35,7 @@ def _algorithm(text: str) -> str:
 def main() -> None:
     sections = {
         "algorithms": lambda: searches.algorithms(asked.algorithm or _METHODS),
-        "revisions": searches.revisions,
+        "steps": searches.steps,
         "svm": searches.svm,
         "costs": costs.tables,
         "others": searches.others,

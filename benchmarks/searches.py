@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 import masr_repro as mr
+from masr_repro.algorithms.operators.steps import built_in_steps
 from masr_repro.core.jit import seconds_compiling
 from masr_repro.registry import load_algorithm
 
@@ -27,15 +28,30 @@ def algorithms(names: Sequence[str]) -> Rows:
         yield [name, *(f"{_seconds(load_algorithm(name), dim):.2f}" for dim in (100, 500))]
 
 
-def revisions() -> Rows:
-    """Time MASR-MMEA and the settings of its revision 3, in turns."""
-    present = load_algorithm("MASR-MMEA")
-    both = present, present.at_revision(3)
-    yield ["D", "Runs", "Revision 4: seconds", "Revision 3: seconds", "Times as fast"]
-    for dim, runs in ((100, 3), (500, 1)):
-        times = [[_seconds(each, dim, seed) for each in both] for seed in range(1, runs + 1)]
-        now, then = np.mean(times, axis=0)
-        yield [str(dim), str(runs), f"{now:.2f}", f"{then:.2f}", f"{then / now:.2f}"]
+def steps() -> Rows:
+    """Time a subclass whose step only calls the built-in one, in turns with the built-in class."""
+
+    def passing_on(base: type, name: str) -> mr.Algorithm:
+        def method(self, run, *arguments):
+            return getattr(base, name)(self, run, *arguments)
+
+        return type("Same", (base,), {name: method})()
+
+    def seconds(algorithm: mr.Algorithm, dim: int) -> float:
+        start = time.process_time()
+        mr.minimize(mr.SMMOP(1, dim=dim), algorithm, max_evaluations=12_000)
+        return time.process_time() - start
+
+    yield ["", "Step", "Relative time, D = 100", "D = 500"]
+    for base in (mr.SparseEA, mr.MPMMEA, mr.MASRMMEA):
+        for name in built_in_steps(base):
+            ratios = []
+            for dim in (100, 500):
+                both = passing_on(base, name), base()
+                times = [[seconds(each, dim) for each in both] for _ in range(3)]
+                replaced, built_in = np.min(times, axis=0)
+                ratios.append(f"{replaced / built_in:.2f}")
+            yield [base.name, f"`{name}`", *ratios]
 
 
 def svm() -> Rows:

@@ -54,6 +54,7 @@ def slope(sign=1, **options):
 
 
 def test_the_notebook_goes_from_an_algorithm_to_a_manuscript():
+    pytest.importorskip("pymoo", reason="needs the pymoo extra")
     names, shown = {"__name__": "__main__"}, []
     for cell in json.loads(NOTEBOOK.read_text("utf-8"))["cells"]:
         if cell["cell_type"] == "code":
@@ -64,16 +65,20 @@ def test_the_notebook_goes_from_an_algorithm_to_a_manuscript():
                 source = source.removesuffix(end := ast.get_source_segment(source, last))
                 source += f"shown.append({end})"
             exec(source, names)
-    assert all("<table" in each._repr_html_() for each in shown[:-1])
-    table, runs = shown[2:4]
-    assert table["algorithm"].tolist() == ["MP-MMEA", "HHC-MMEA", "SparseEA", "Pruner"]
-    assert table["sign"].tolist() == ["+", "+", "-", ""]
-    assert table["mean"].iloc[-1] == pytest.approx(runs["igdx"].mean())
+    ablation, sweep, comparison, convergence, table, cells, _ = shown
+    assert all("<table" in each._repr_html_() for each in (ablation, comparison, table, cells))
+    assert ablation.to_pandas()["algorithm"].tolist() == ["no pruning", "unguided", "Pruning"]
+    assert sweep.axes[0].get_xlabel() == "rate"
+    assert "pymoo:NSGA2" in comparison.to_pandas()["algorithm"].tolist()
+    assert len(convergence.axes[0].lines) == 5
+    assert cells["algorithm"].tolist() == ["MP-MMEA", "HHC-MMEA", "SparseEA", "Pruning"]
     stored = mr.load_runs().to_pandas().query("D == 100")
     assert stored[["algorithm", "N", "max_evaluations"]].to_numpy().tolist() == 4 * [
-        ["Pruner", 400, 250_000]
+        ["Pruning", 400, 250_000]
     ]
-    assert "from Pruner, by a two-sided" in Path("pruner.tex").read_text("utf-8")
+    assert cells["mean"].iloc[-1] == pytest.approx(stored["igdx"].mean())
+    assert "from Pruning, by a two-sided" in Path("pruning.tex").read_text("utf-8")
+    assert Path("convergence.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_with_runs_only_the_new_column_and_tests_against_it(cli, monkeypatch):

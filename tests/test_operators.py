@@ -87,6 +87,19 @@ def test_a_replaced_step_decides_and_may_spoil_its_arguments(base):
     )
 
 
+def test_a_built_in_step_sees_what_was_changed_in_its_population():
+    class Dense(mr.SparseEA):
+        def cross_masks(self, run, parents, pool, guide):
+            assert np.array_equal(parents.decs, parents.reals * parents.masks)
+            assert np.array_equal(parents.take([1, 0]).fronts, parents.fronts[[1, 0]])
+            parents.masks[:] = True
+            masks = super().cross_masks(run, parents, pool, guide)
+            assert masks.all()
+            return masks
+
+    assert mr.minimize(mr.SMMOP(1, dim=10), Dense(), **SMALL).evaluations >= 300
+
+
 @pytest.mark.parametrize(
     ("name", "method", "cause"),
     [

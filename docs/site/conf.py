@@ -1,15 +1,23 @@
 """Sphinx's settings for `nox -s docs`. The pages are the repository's own Markdown files."""
 
+import dataclasses
+import re
 import shutil
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 
 import masr_repro
+from masr_repro import operators
+from masr_repro.core.algorithm import declared
 
 HERE = Path(__file__).parent
 MENUS = {"README": "menu.txt", "tables/README": "tables-menu.txt"}
+#: Functions that share their name with a command or a metric. Only with `mr.` are they links.
+AMBIGUOUS = {"compare", "table", "hv", "igd", "igdx", "igd_plus", "psp"}
 
 project = "masr-repro"
 release = masr_repro.__version__
@@ -51,6 +59,38 @@ def add_menus(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] += "\n" + (HERE / MENUS[page]).read_text("utf-8")
 
 
+def link_public_names(app: Sphinx, tree: nodes.document) -> None:
+    """Link inline code such as `Result`, `mr.compare(...)` or `Run.evaluate` to its entry."""
+    for code in list(tree.findall(nodes.literal)):
+        named = re.fullmatch(r"(mr\.|masr_repro\.)?((\w+)(\.\w+)?)(\(.*\))?", code.astext())
+        linked = isinstance(code.parent, nodes.reference | nodes.title | addnodes.pending_xref)
+        if not named or linked:
+            continue
+        prefix, path, name = named[1], named[2], named[3]
+        if name in operators.__all__:
+            path = f"operators.{path}"
+        elif name not in masr_repro.__all__ or (name in AMBIGUOUS and not prefix):
+            continue
+        target = {"refdomain": "py", "reftype": "obj", "reftarget": f"masr_repro.{path}"}
+        code.replace_self(addnodes.pending_xref("", code.deepcopy(), **target))
+
+
+def add_settings(
+    app: Sphinx, kind: str, name: str, member: Any, options: Any, lines: list[str]
+) -> None:
+    """Describe each setting that an algorithm's docstring leaves out, as `masr-repro list` does."""
+    if kind != "class" or not issubclass(member, masr_repro.Algorithm):
+        return
+    entries = []
+    for field in dataclasses.fields(member):
+        about = declared(member, field.name).get("about")
+        if about and field.name not in lines:
+            entries += [field.name, f"    {about} The default is `{field.default!r}`."]
+    if entries:
+        end = lines.index("Examples") if "Examples" in lines else len(lines)
+        lines[end:end] = ["", "Parameters", "----------", *entries, ""]
+
+
 def open_linked_files(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
     """Let the browser show audit.html and the figures, which Sphinx would offer as downloads."""
     context["body"] = context.get("body", "").replace(' download=""', "")
@@ -64,5 +104,7 @@ def add_index(app: Sphinx, error: Exception | None) -> None:
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", add_menus)
+    app.connect("autodoc-process-docstring", add_settings, priority=100)  # before Napoleon
+    app.connect("doctree-read", link_public_names)
     app.connect("html-page-context", open_linked_files)
     app.connect("build-finished", add_index)

@@ -22,12 +22,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.algorithm import Algorithm
-from ...core.arrays import Bools, Floats, Ints, Words
+from ...core.arrays import Floats, Ints, Words
 from ...core.bits import pack, unpack
 from ...core.errors import InputError
 from ...core.population import Batch, Merged, Population, Ranked
 from ...core.run import Run
 from ...core.selection import Ranking
+from ...core.space import Space
 from ...core.variation import Offspring
 
 #: One mask a row: packed words within a step, and booleans for a user.
@@ -43,24 +44,49 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 AnyAlgorithm = TypeVar("AnyAlgorithm", bound=Algorithm)
 
 
-@dataclass(frozen=True, eq=False)
 class SparsePopulation(Population):
-    """A population as a user's step sees it: `decs` is `reals` times the boolean `masks`."""
+    """A population as a user's step sees it: `decs` is `reals` times the boolean `masks`.
 
-    reals: Floats
-    masks: Bools
+    If it came through a selection, it has `fronts` and `crowding` too. Each array is a copy, made
+    when it is first read, since most values of a child that does not survive are never computed.
+    """
 
-    def take(self, rows: Ints) -> Any:
+    def __init__(self, space: Space, source: Merged | Ranked) -> None:
+        vars(self).update(_space=space, _source=source)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"Change {name} in place, or pass the step another argument.")
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in (*Ranked._fields, "decs"):
+            raise AttributeError(f"A population has no {name!r}.")
+        if name == "decs":
+            array = self._space.repair(self.reals * self.masks)
+        elif name == "masks":
+            array = unpack(self._source.masks, self._space.dim)
+        elif name in ("fronts", "crowding") and not isinstance(self._source, Ranked):
+            raise AttributeError(f"Candidates have no {name} yet.")
+        else:
+            array = getattr(self._source, name).copy()
+        vars(self)[name] = array
+        return array
+
+    def __len__(self) -> int:
+        return len(self._source.objs)
+
+    def take(self, rows: Ints) -> "SparsePopulation":
         """Return the given rows."""
-        return type(self)(**{name: array[rows] for name, array in vars(self).items()})
+        arrays = self.reals[rows], pack(self.masks[rows]), self.objs[rows], self.cons[rows]
+        if isinstance(self._source, Ranked):
+            ranked = Ranked(*arrays, self.fronts[rows], self.crowding[rows])
+            return SparsePopulation(self._space, ranked)
+        return SparsePopulation(self._space, Merged(self._space, [Batch(*arrays)]))
 
-
-@dataclass(frozen=True, eq=False)
-class RankedPopulation(SparsePopulation):
-    """A sparse population that came through a selection."""
-
-    fronts: Ints
-    crowding: Floats
+    def packed(self) -> Merged | Ranked:
+        """Return it as the built-in steps take it, with any changes to the arrays."""
+        if vars(self).keys().isdisjoint(Ranked._fields):
+            return self._source
+        return self.take(np.arange(len(self)))._source
 
 
 def step(method: Method) -> Method:
@@ -172,13 +198,7 @@ def _plain(run: Run, value: Any) -> Any:
     if isinstance(value, Offspring):
         return value.whole()
     if isinstance(value, Merged | Ranked):
-        reals = value.reals.copy()
-        masks = unpack(value.masks, run.space.dim)
-        decs = run.space.repair(reals * masks)
-        arrays = decs, value.objs.copy(), value.cons.copy(), reals, masks
-        if isinstance(value, Merged):
-            return SparsePopulation(*arrays)
-        return RankedPopulation(*arrays, value.fronts.copy(), value.crowding.copy())
+        return SparsePopulation(run.space, value)
     if isinstance(value, tuple):
         return tuple(_plain(run, item) for item in value)
     return value
@@ -220,14 +240,12 @@ def _as_ranking(what: str, value: Any, size: int) -> Ranking:
 
 
 def _as_population(what: str, kind: type, value: Any, run: Run) -> Merged | Ranked:
-    if not isinstance(value, SparsePopulation if kind is Merged else RankedPopulation):
+    packed = value.packed() if isinstance(value, SparsePopulation) else None
+    if isinstance(packed, Ranked) and kind is Merged:
+        return Merged(run.space, [packed])
+    if packed is None or not isinstance(packed, kind):
         raise InputError(f"{what} must be the population that the step was given, or rows of it.")
-    shape = len(value), run.space.dim
-    reals = as_numbers(what, value.reals, shape)
-    masks = as_masks(what, value.masks, shape)
-    if isinstance(value, RankedPopulation) and kind is Ranked:
-        return Ranked(reals, masks, value.objs, value.cons, value.fronts, value.crowding)
-    return Merged(run.space, [Batch(reals, masks, value.objs, value.cons)])
+    return packed
 
 
 def as_numbers(
