@@ -1,10 +1,11 @@
 """`masr-repro readings`."""
 
-from dataclasses import replace
+from contextlib import closing
 from typing import Annotated
 
 from typer import Option
 
+from ..core.layout import say
 from ..core.wording import counted
 from . import options as o
 
@@ -12,7 +13,7 @@ from . import options as o
 def readings(
     runs: Annotated[
         int | None,
-        Option(min=1, max=o.MOST_RUNS, metavar="R", help="Runs per cell; a drawn reading has one."),
+        Option(min=1, max=o.MOST_RUNS, metavar="R", help="Runs per cell, in every round."),
     ] = None,
     fresh: Annotated[bool, Option("--fresh", help="Reuse nothing.")] = False,
     no_runs: Annotated[bool, Option("--no-runs", help="Compute nothing.")] = False,
@@ -22,30 +23,32 @@ def readings(
     scheduler: o.Scheduler = None,
     data_dir: o.DataFolder = None,
 ) -> None:
-    """Measure the chosen reading of MASR-MMEA, its rivals, and readings drawn at random."""
-    from ..experiments.runs.runner import Resources, Tally
+    """Search for the reading of MASR-MMEA that fits the printed tables best."""
+    from ..experiments.runs.runner import Resources
     from ..files.writing import require_writable_folder, write_text
     from ..paper.audit.auditing import show_finding
     from ..paper.audit.evidence import Evidence
-    from ..paper.audit.findings import findings_of
+    from ..paper.audit.findings import readings as finders
     from ..paper.audit.pages import findings_page
-    from ..paper.campaign.readings import drawn_studies
-    from ..paper.campaign.studies import reading_studies
     from ..paper.published import Paper
+    from ..paper.readings.outcome import search_known, search_printed
+    from ..paper.readings.runs import Runner
 
     require_writable_folder(out)
-    resources, tally = Resources(jobs, scheduler, data_dir), Tally()
-    if not no_runs:
-        chosen = {n: replace(s, runs=runs or s.runs) for n, s in reading_studies().items()}
-        tally = o.run_studies(chosen | drawn_studies(), fresh, store, resources)
     evidence = Evidence(Paper.published(), lambda part: o.open_store(store, part))
-    findings = list(findings_of(evidence, ("readings", "choice")).values())
+    runner = Runner(evidence.studies, Resources(jobs, scheduler, data_dir), fresh)
+    if not no_runs:
+        with o.resumable(), closing(runner):
+            search_printed(evidence.studies, runner, runs)
+            search_known(evidence.studies, runner)
+    choice = finders.choice(evidence, runs)
+    if choice is None:
+        say("The store lacks runs of this search. Leave out --no-runs to compute them.")
+    others = finders.claims_under_readings(evidence), finders.search_self_test(evidence)
+    findings = [finding for finding in (choice, *others) if finding]
     for finding in findings:
         show_finding(finding)
-        print()
-        for picture in finding.pictures:
-            picture.write(out)
+        say()
     origin = "`masr-repro readings` derives this page from the stored runs."
     path = write_text(out / "readings.md", findings_page("Readings of MASR-MMEA", origin, findings))
-    print(f"Computed {counted(len(tally.computed), 'run')}. Wrote {path}.")
-    o.exit_if_failed(tally)
+    say(f"Computed {counted(len(runner.computed), 'run')}. Wrote {path}.")

@@ -89,8 +89,9 @@ OF_THE_TEXT = (
     Question("single changes", single_changes(_ON_SMMOP)),
 )
 #: SMMOP has no binary variable, so this is settled on the real-world problems.
-ON_BINARY_PROBLEMS = Question("REAL", combinations(OPEN_POINTS, "binary_mutation"))
+ON_BINARY_PROBLEMS = Question("binary problems", combinations(OPEN_POINTS, "binary_mutation"))
 WITH_SLIPS = (
+    Question("the pairing", combinations(SLIPS, "pairing")),
     Question(
         "slips in stage two",
         combinations(OPEN_POINTS | SLIPS, "gdv_chance", "epochs", "gdv_steers"),

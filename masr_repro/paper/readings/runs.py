@@ -22,10 +22,9 @@ from ...solve.progress import progress_bar
 from ...solve.workers import Cluster, Workers
 from .choices import CHOSEN, OF_AFFINITY, OF_DUAL_OPERATOR, OF_STAGE_TWO, Reading
 
-METHOD = "MASR-MMEA"
 #: The method and its ablations, each with the settings that do not act in it.
 VARIANTS = {
-    METHOD: (),
+    "MASR-MMEA": (),
     "MASR-MMEA-1": OF_DUAL_OPERATOR,
     "MASR-MMEA-2": OF_AFFINITY,
     "MASR-MMEA-3": OF_STAGE_TWO,

@@ -11,7 +11,7 @@ from ...experiments.runs.jobs import Job
 from ...experiments.store import Store
 from ..campaign.studies import FIRST_SEED
 from .choices import Question, Reading
-from .runs import METHOD, experiment_of
+from .runs import experiment_of
 
 #: Adds the runs of some jobs to the store, where it lacks them.
 Compute = Callable[[list[Job]], object]
@@ -19,6 +19,7 @@ Compute = Callable[[list[Job]], object]
 # A cell's deviation counts as at least this share of its mean, so that tight cells do not rule.
 _LEAST_DEVIATION = 0.1
 _RUNS_FOR_A_DEVIATION = 3
+_CLEAR_GAIN = 2  # headline cells; one may be luck
 
 
 class Round(NamedTuple):
@@ -29,41 +30,45 @@ class Round(NamedTuple):
 
 
 class Standing(NamedTuple):
-    """The last round that a reading entered, from 0, and its misfit on each instance there."""
+    """The last round that a reading entered, from 0, and how it fitted there."""
 
     reading: Reading
     round: int
-    #: Over the cells of the method and its ablations.
+    #: One for each instance, over the cells of the method and its ablations.
     misfits: list[float]
-    #: Over the cells of the method alone.
-    own_misfits: list[float]
+    #: For each headline cell, whether our mean is within a factor of 2.
+    reached: list[bool]
 
     @property
     def misfit(self) -> float:
         """The typical gap to a printed cell, in printed deviations. 0 is a perfect fit."""
         return math.expm1(float(np.mean(self.misfits)))
 
-    @property
-    def own_misfit(self) -> float:
-        """The same for the method's own cells."""
-        return math.expm1(float(np.mean(self.own_misfits)))
+    def is_clearly_behind(self, other: "Standing") -> bool:
+        """Tell whether it fits worse, by over one standard error across the instances."""
+        lags = np.subtract(self.misfits, other.misfits)
+        return bool(lags.mean() > lags.std(ddof=1) / math.sqrt(len(lags)))
 
     def displaces(self, holder: "Standing") -> bool:
-        """Tell whether it fits clearly better, or about as well and better on the method itself."""
-        if _clearly_less(holder.misfits, self.misfits):
-            return False
-        return _clearly_less(self.misfits, holder.misfits) or _clearly_less(
-            self.own_misfits, holder.own_misfits
-        )
+        """Tell whether it fits clearly better, or as well and reaches more of the headline."""
+        gain = sum(self.reached) - sum(holder.reached)
+        if holder.is_clearly_behind(self):
+            return gain >= 0
+        return gain >= _CLEAR_GAIN and not self.is_clearly_behind(holder)
 
 
 class Race(NamedTuple):
     """A question, the reading that it began with and that won, and where every reading ended."""
 
     question: str
-    holder: Standing
+    holder_by_round: list[Standing]
     winner: Standing
     challengers: list[Standing]
+
+    @property
+    def holder(self) -> Standing:
+        """The reading that it began with, in the last round."""
+        return self.holder_by_round[-1]
 
 
 class MissingRuns(LookupError):
@@ -90,6 +95,7 @@ class Search:
     """A search for the reading whose runs in a store fit some printed cells.
 
     `compute` adds the runs that the store lacks. Without it, their absence raises `MissingRuns`.
+    Headline cells decide between readings that fit about equally well.
     """
 
     def __init__(
@@ -97,8 +103,9 @@ class Search:
         cells: Iterable[Printed],
         store: Store,
         compute: Compute | None = None,
+        is_headline: Callable[[Printed], bool] = lambda cell: False,
     ) -> None:
-        self._store, self._compute = store, compute
+        self._store, self._compute, self._is_headline = store, compute, is_headline
         self._cells: dict[Instance, list[Printed]] = {}
         for cell in cells:
             self._cells.setdefault(cell.instance, []).append(cell)
@@ -139,18 +146,21 @@ class Search:
         running = [reading for reading in others if reading != holder]
         dropped: list[Standing] = []
         leading: list[Standing] = []
+        holder_by_round = []
         for number, (runs, places) in enumerate(rounds):
             if number:
                 best = sorted({each.misfit for each in leading})[:places]
                 dropped += [each for each in leading if each.misfit not in best]
                 running = [each.reading for each in leading if each.misfit in best]
             held, *standings = self.standings([holder, *running], runs, number)
+            holder_by_round.append(held)
             leading = []
             for each in sorted(standings, key=lambda standing: standing.misfit):
-                out = each.misfits == held.misfits or _clearly_less(held.misfits, each.misfits)
+                out = each.misfits == held.misfits or each.is_clearly_behind(held)
                 (dropped if out else leading).append(each)
-        winner = next((each for each in leading if each.displaces(held)), held)
-        return Race(question, held, winner, leading + dropped)
+        better = [each for each in leading if each.displaces(held)]
+        winner = max(better, key=lambda standing: sum(standing.reached), default=held)
+        return Race(question, holder_by_round, winner, leading + dropped)
 
     def standings(
         self, readings: Sequence[Reading], runs: dict[Instance, int], number: int = 0
@@ -170,14 +180,16 @@ class Search:
 
     def _standing(self, reading: Reading, runs: dict[Instance, int], number: int) -> Standing:
         """Average log(1 + gap) over each instance's cells, so that one wild run decides little."""
-        misfits, own_misfits = [], []
+        misfits, reached = [], []
         for instance, count in runs.items():
-            cells = self._cells[instance]
-            gaps = np.log1p([gap(cell, self.values(reading, cell, count)) for cell in cells])
-            own = [cell.algorithm == METHOD for cell in cells]
-            misfits.append(float(gaps.mean()))
-            own_misfits.append(float(gaps[own].mean()))
-        return Standing(reading, number, misfits, own_misfits)
+            gaps = []
+            for cell in self._cells[instance]:
+                values = self.values(reading, cell, count)
+                gaps.append(gap(cell, values))
+                if self._is_headline(cell):
+                    reached.append(cell.mean / 2 <= float(np.mean(values)) <= cell.mean * 2)
+            misfits.append(float(np.log1p(gaps).mean()))
+        return Standing(reading, number, misfits, reached)
 
     def values(self, reading: Reading, cell: Printed, runs: int) -> list[float]:
         """Return the scores of a reading's first runs of a cell."""
@@ -191,9 +203,3 @@ class Search:
 def changed(before: Reading, after: Reading) -> Reading:
     """Return the settings in which one reading differs from another."""
     return {name: value for name, value in after.items() if value != before[name]}
-
-
-def _clearly_less(misfits: list[float], others: list[float]) -> bool:
-    """Tell whether some misfits are lower than others by over one standard error."""
-    leads = np.subtract(others, misfits)
-    return bool(leads.mean() > leads.std(ddof=1) / math.sqrt(len(leads)))
