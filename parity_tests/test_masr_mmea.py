@@ -3,7 +3,6 @@
 import numpy as np
 
 from masr_repro.algorithms.masr import network
-from masr_repro.algorithms.masr.algorithm1_framework import non_dominance
 from masr_repro.algorithms.masr.algorithm2_dual_operator import dual_operator
 from masr_repro.algorithms.masr.algorithm3_affinity import pair_by_affinity
 from masr_repro.algorithms.masr.algorithm4_mlp import gdv_operator, training_pairs
@@ -43,22 +42,21 @@ def group_of(case):
 
 @cases(
     step(
-        f"dual-ND{first}-at{spent}",
+        f"dual-ND{nd}-at{spent}",
         "masrDualOperator",
-        "Problem reals masks fronts guide pool acc Settings",
+        "Problem reals masks nd guide pool acc Settings",
         "reals masks acc",
         size=20,
-        fronts=1 + (np.arange(20) >= first),
+        nd=nd,
         acc=0.4,
         FE=spent,
     )
-    for first, spent in [(5, 100), (11, 603), (12, 300), (5, 800)]
+    for nd, spent in [(0.25, 100), (0.55, 603), (0.6, 300), (0.25, 800)]
 )
 def test_algorithm2(oracle, case):
     expected, run, group, reading = oracle(case), s.run_of(case), group_of(case), algorithm_of(case)
-    nd = non_dominance(run, [group], group, reading)
     reals, masks, acc = dual_operator(
-        run, group, case.pool - 1, nd, case.acc, packed_steps(reading)
+        run, group, case.pool - 1, case.nd, case.acc, packed_steps(reading)
     )
     s.close(computed(reals), expected["reals"])
     s.same(unpack(masks, case.D), expected["masks"])
@@ -143,17 +141,18 @@ def test_algorithm5(oracle, case):
         size=4,
         variant=variant,
         sample={"density": density},
+        N=pop_size,
         nd=nd,
         acc=acc,
         FE=spent,
     )
-    for nd, acc, spent, density in [
-        (0.2, 0.4, 100, 0.1),
-        (0.55, 0.8, 333, 0.3),
-        (0.55, 0.4, 333, 0.4),
-        (0.55, 0.4, 500, 0.8),
-        (0.55, 0.4, 750, 0.0),
-        (0.55, 0.1, 750, 0.3),
+    for pop_size, nd, acc, spent, density in [
+        (10, 0.2, 0.4, 100, 0.1),
+        (16, 0.55, 0.8, 333, 0.3),
+        (8, 0.55, 0.4, 333, 0.4),
+        (16, 0.55, 0.4, 500, 0.8),
+        (44, 0.55, 0.1, 750, 0.0),
+        (80, 0.55, 0.4, 750, 0.3),
     ]
     for variant in (0, 4)
 )

@@ -43,7 +43,7 @@ def test_behaviour_changes_only_with_the_revision(name, oracle):
 
 
 @pytest.mark.parametrize(
-    ("suffix", "revision"), [("", 2), ("", 3), ("-1", 2), ("-1", 3), ("-2", 3), ("-3", 2)]
+    ("suffix", "revision"), [("", 2), ("", 3), ("", 4), ("-1", 2), ("-2", 3), ("-2", 4), ("-3", 2)]
 )
 def test_settings_give_an_earlier_revision(suffix, revision, oracle):
     oracle.require_same_maths()

@@ -16,8 +16,7 @@ from ..experiments.arguments import failures
 from ..experiments.arguments import open_store as open_store
 
 if TYPE_CHECKING:
-    from ..experiments.runs.runner import Resources, Tally
-    from ..paper.campaign.studies import Study
+    from ..experiments.runs.runner import Tally
 
 DEFAULT_OUT = Path("results")
 STUDIES = "studies"  # the part of a store that holds the studies' runs
@@ -67,17 +66,3 @@ def exit_if_failed(tally: "Tally") -> None:
     if tally.failed:
         tell(failures(tally))
         raise typer.Exit(1)
-
-
-def run_studies(
-    studies: "dict[str, Study]", fresh: bool, store: Path, resources: "Resources"
-) -> "Tally":
-    """Compute the runs of some studies that the store lacks, or all of them anew."""
-    from ..experiments.runs.runner import complete, longest_first, recompute
-
-    jobs = {
-        (job.experiment.setup, job.seed): job for study in studies.values() for job in study.jobs()
-    }
-    with resumable():
-        stored = open_store(store, STUDIES)
-        return (recompute if fresh else complete)(longest_first(jobs.values()), stored, resources)

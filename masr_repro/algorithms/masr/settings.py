@@ -29,7 +29,7 @@ class Settings:
         "power: λ = Rate + 0.2 (1/3)^M.",
     )
     share_of: Literal["subpopulation", "population", "pop_size"] = setting(
-        "subpopulation",
+        "population",
         "What ND, the non-dominance ratio, is: the first front's share of the subpopulation or of "
         "the population. pop_size: the subpopulation's first front over the population's N.",
     )
@@ -103,7 +103,7 @@ class Settings:
 
     # Algorithm 6.
     substages: Literal["share", "ratio", "pop_size"] = setting(
-        "share",
+        "pop_size",
         "What 'N D' is in Equation 9. share: ND. ratio: N/D, with the subpopulation's N. "
         "pop_size: N/D, with the population's.",
     )

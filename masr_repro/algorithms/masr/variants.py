@@ -12,7 +12,7 @@ from .algorithm1_framework import framework
 from .steps import Steps
 
 _REVISION_3: dict[str, object] = {
-    "share_of": "population",
+    "substages": "share",
     "gdv_steers": "masks",
     "network_sees": "reals",
     "scaled_network": False,
@@ -26,7 +26,8 @@ _REVISION_3: dict[str, object] = {
     "acc_from": "last",
 }
 #: The settings under which MASR-MMEA and its ablations run as an earlier revision did.
-REVISIONS = {
+REVISIONS: dict[int, dict[str, object]] = {
+    4: {"share_of": "subpopulation", "substages": "share"},
     3: _REVISION_3,
     2: _REVISION_3
     | {
@@ -48,7 +49,7 @@ class MASRMMEA(Steps):
     """
 
     name = "MASR-MMEA"
-    revision = 4
+    revision = 5
     min_pop_size = 2 * FIRST_COUNT
 
     def search(self, run: Run) -> Iterator[Solutions]:
@@ -105,6 +106,8 @@ class MASRMMEASafe(MASRMMEA):
     normalise: Literal["columns", "rows", "matrix"] = "columns"
     write_back: bool = False
 
+    share_of: Literal["subpopulation", "population", "pop_size"] = "subpopulation"
+    substages: Literal["share", "ratio", "pop_size"] = "share"
     gdv_steers: Literal["both", "lasting", "alone", "values", "guide", "masks"] = "values"
     gdv_chance: Literal["falling", "rising"] = "falling"
     network_sees: Literal["solutions", "reals"] = "reals"

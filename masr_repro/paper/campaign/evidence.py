@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ...algorithms.masr.variants import REVISIONS
 from ...experiments.instances import STATED, Instance
 from ...experiments.runs.jobs import Experiment, paper_experiment
-from ...problems.suites.smmop import SMMOPS
-from .studies import CHOSEN, TUNING_SMMOPS, Study
+from ..published import printed_cells
+from ..readings.choices import CHOSEN_SLIPS, DEFAULTS, SLIPS_IN_WORDS
+from ..readings.runs import experiment_of
+from .studies import ABLATIONS, CHOSEN, TUNING_SMMOPS, Study
 
 #: The optimal values that SMMOP is given, its own first.
 TARGETS = {"π/3": math.pi / 3, "1.6": 1.6, "−0.6": -0.6}
@@ -118,6 +119,15 @@ def _with_binary_variables(experiment: Experiment) -> Experiment:
     return Experiment.of("MASR-MMEA-safe", experiment.instance, **bare)
 
 
+def _with_slips(experiment: Experiment) -> Experiment:
+    if not experiment.instance.sets:  # they act on real values, which a binary problem lacks
+        return experiment
+    return experiment_of(experiment.algorithm.name, experiment.instance, DEFAULTS | CHOSEN_SLIPS)
+
+
+SLIPPED = Change("a program with slips", SLIPS_IN_WORDS, _with_slips)
+
+
 def trials() -> list[Trial]:
     """Return the guesses, in the order in which the audit tries them.
 
@@ -138,23 +148,6 @@ def trials() -> list[Trial]:
         "that may round to 0",
         _with_binary_variables,
     )
-    untrained = other_settings(
-        "a network that does not learn",
-        "an untrained network, as the code of the paper's reference 51 has it",
-        epochs=0,
-    )
-    unpaired = other_settings(
-        "neither learning nor pairing",
-        "an untrained network, and real vectors that are normalised but stay with their masks",
-        epochs=0,
-        pairing="none",
-    )
-    on_masks = other_settings(
-        "the network on the masks",
-        "the settings of our revision 3, which depart from the text: above all, the network "
-        "steers the masks and leaves the values alone",
-        **REVISIONS[3],
-    )
     rivals = "HHC-MMEA", "MP-MMEA"
     table_3 = "MP-MMEA", "HHC-MMEA", "DN-NSGA-II", "SparseEA", "MSKEA", "MASR-MMEA"
     critical_nodes = _rows(["CN1", "CN2", "CN3", "CN4"])
@@ -166,14 +159,17 @@ def trials() -> list[Trial]:
         Trial([binary], ["MP-MMEA"], critical_nodes + communities, runs=5),
         Trial([small_budget, binary], ["MP-MMEA"], critical_nodes, runs=10),
         Trial([exchanged_columns(*rivals), binary], rivals, communities + selections, runs=5),
-        Trial([untrained], ["MASR-MMEA-1"], _rows(SMMOPS), runs=5),
-        Trial([unpaired], ["MASR-MMEA-1"], _rows(SMMOPS), runs=5),
-        Trial([on_masks], ["MASR-MMEA"], _rows(SMMOPS), runs=5),
+        Trial([SLIPPED], ["MASR-MMEA"], _printed_rows("MASR-MMEA"), runs=10, cell_by_cell=True),
+        Trial([SLIPPED], ABLATIONS[1:], _printed_rows("MASR-MMEA-1"), runs=10, cell_by_cell=True),
     ]
 
 
 def _rows(problems: Iterable[str]) -> list[Instance]:
     return [Instance.of(problem) for problem in problems]
+
+
+def _printed_rows(column: str) -> list[Instance]:
+    return sorted({cell.instance for cell in printed_cells() if cell.algorithm == column})
 
 
 def components() -> Study:
@@ -203,7 +199,7 @@ def audit_studies() -> dict[str, Study]:
     studies = {"components": components()}
     studies |= {f"optimum at {label}": moved_optimum(target) for label, target in TARGETS.items()}
     studies = {name: _beyond_tables(study) for name, study in studies.items()}
-    return studies | {trial.name: trial.study() for trial in trials()}
+    return studies | {f"{trial.name}: {trial.columns[0]}": trial.study() for trial in trials()}
 
 
 def _beyond_tables(study: Study) -> Study:

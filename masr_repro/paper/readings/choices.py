@@ -46,7 +46,16 @@ SLIPS: dict[str, tuple[object, ...]] = {
 }
 REVISION_4: Reading = {name: values[0] for name, values in (SLIPS | OPEN_POINTS).items()}
 #: The defaults of MASR-MMEA. A test checks that the search chooses them.
-CHOSEN: Reading = {name: getattr(MASRMMEA, name) for name in REVISION_4}
+DEFAULTS: Reading = {name: getattr(MASRMMEA, name) for name in REVISION_4}
+#: What the search adds to them if slips are allowed. A test checks that too.
+CHOSEN_SLIPS: Reading = {}
+SLIPS_IN_WORDS = "slips"
+#: For the test of the search: a reading that makes the tables, and the one that it starts from.
+KNOWN_READINGS = (
+    (REVISION_4, DEFAULTS),
+    (DEFAULTS, REVISION_4),
+    (DEFAULTS | {"gdv_chance": "falling"}, REVISION_4),
+)
 
 #: The settings that act in each of the three components.
 OF_DUAL_OPERATOR = (

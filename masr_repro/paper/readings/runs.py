@@ -20,7 +20,7 @@ from ...problems.problem import Problem
 from ...solve.driver import prepare
 from ...solve.progress import progress_bar
 from ...solve.workers import Cluster, Workers
-from .choices import CHOSEN, OF_AFFINITY, OF_DUAL_OPERATOR, OF_STAGE_TWO, Reading
+from .choices import DEFAULTS, OF_AFFINITY, OF_DUAL_OPERATOR, OF_STAGE_TWO, Reading
 
 #: The method and its ablations, each with the settings that do not act in it.
 VARIANTS = {
@@ -33,7 +33,7 @@ VARIANTS = {
 
 def experiment_of(variant: str, instance: Instance, reading: Reading) -> Experiment:
     """Return a variant under a reading. Readings that it cannot tell apart give one experiment."""
-    idle = {name: CHOSEN[name] for name in VARIANTS[variant]}
+    idle = {name: DEFAULTS[name] for name in VARIANTS[variant]}
     return _experiment(variant, instance, frozenset((reading | idle).items()))
 
 

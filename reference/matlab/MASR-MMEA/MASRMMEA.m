@@ -34,7 +34,8 @@ classdef MASRMMEA < ALGORITHM
                     g.gv = UpdateGV(g.gv, g.masks, g.fronts);
                     pool = TournamentSelection(2, 2 * length(g.solutions), g.fronts, -g.crowding);
                     if firstStage && settings.dualOperator
-                        [reals, masks, acc] = masrDualOperator(Problem, g.reals, g.masks, g.fronts, ...
+                        nd = nonDominance(groups, g, settings);
+                        [reals, masks, acc] = masrDualOperator(Problem, g.reals, g.masks, nd, ...
                                                                g.gv, pool, acc, settings);
                     elseif ~firstStage && settings.mlpStage && any(Problem.encoding ~= 4) && ...
                            (rand < 1 - Problem.FE / Problem.maxFE) == settings.safe
@@ -73,6 +74,17 @@ classdef MASRMMEA < ALGORITHM
             end
         end
     end
+end
+
+function nd = nonDominance(groups, g, settings)
+% ND: the first front's share of the population, or in the safe variant of the subpopulation g.
+    fronts = g.fronts;
+    if ~settings.safe
+        parts = each(groups, 'solutions');
+        everyone = [parts{:}];
+        fronts = NDSort(everyone.objs, 1);
+    end
+    nd = sum(fronts == 1) / numel(fronts);
 end
 
 function groups = mergedOrDivided(Problem, groups)

@@ -1,8 +1,7 @@
-function [childReals, childMasks, acc] = masrDualOperator(Problem, reals, masks, fronts, gv, pool, acc, settings)
+function [childReals, childMasks, acc] = masrDualOperator(Problem, reals, masks, nd, gv, pool, acc, settings)
 % Algorithm 2: the dual-strategy operator. Part of masr-repro; not the authors' code.
     childMasks = masrRedistribution(Problem, masks, gv, pool, settings);
     childReals = masrRealOperator(Problem, reals(pool, :));
-    nd = sum(fronts == 1) / numel(fronts);
     if Problem.FE / Problem.maxFE < settings.rate && nd < 0.6 && any(Problem.encoding ~= 4)
         [childReals, acc] = masrFuzzy(Problem, childReals, masks, nd, acc, settings);
     end

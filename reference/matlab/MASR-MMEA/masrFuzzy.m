@@ -3,10 +3,14 @@ function [reals, acc] = masrFuzzy(Problem, reals, masks, nd, acc, settings)
     iter = Problem.FE / Problem.maxFE;
     sparsity = sum(masks(:)) / size(masks, 1);
     avgs = sparsity / Problem.D;                         % Equation 8
-    if iter > 0.7 && nd > sparsity                       % Equation 9
-        S = nd;
+    term = Problem.N / Problem.D;
+    if settings.safe
+        term = nd;
+    end
+    if iter > 0.7 && term > sparsity                     % Equation 9
+        S = term;
     else
-        S = 2 * nd;
+        S = 2 * term;
     end
     if ~settings.safe
         S = ceil(S);

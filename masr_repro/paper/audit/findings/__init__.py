@@ -34,6 +34,7 @@ TOPICS: dict[str, dict[str, Finder]] = {
         "rivals": printed.rivals,
         "method": printed.method,
         "causes": printed.causes_of_misses,
+        "slips": readings.slips,
         "trials": printed.trials,
         "collapses": printed.collapses,
         "swarm": printed.swarm,
@@ -43,18 +44,16 @@ TOPICS: dict[str, dict[str, Finder]] = {
     "the audit itself": {
         "weak_verdicts": auditor.weak_verdicts,
         "self_test": auditor.self_test,
+        "search": readings.search_self_test,
     },
 }
 NAMES = tuple(name for topic in TOPICS.values() for name in topic)
 #: The findings whose evidence `audit.md` prints. Of the others it has only the headline.
 IN_FULL = ("lead", "ablations", "real_world", "true_sets", "causes")
 
-#: The findings that only `masr-repro readings` shows.
-_ELSEWHERE: dict[str, Finder] = {"choice": readings.choice}
-
 
 def findings_of(evidence: Evidence, names: Iterable[str] = NAMES) -> dict[str, Finding]:
     """Return the findings that the evidence supports, by name."""
-    finders = ChainMap(*TOPICS.values(), _ELSEWHERE)
+    finders = ChainMap(*TOPICS.values())
     found = {name: finders[name](evidence) for name in names}
     return {name: finding for name, finding in found.items() if finding}

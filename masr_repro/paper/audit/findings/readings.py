@@ -1,245 +1,214 @@
-"""Findings on our reading of MASR-MMEA: how it was chosen, and which claims depend on it."""
+"""Findings on our reading of MASR-MMEA: how it was chosen, and what depends on it."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
 
-from ....core.wording import listing
-from ....experiments.instances import Printed
-from ....experiments.runs.jobs import Experiment
-from ....experiments.tables.document import Basis, Block, Finding, Picture, Table, figure, span
-from ....experiments.tables.statistics import LEVEL, geometric_mean
-from ...campaign.readings import OPEN_POINTS, drawn_readings, drawn_studies
-from ...campaign.studies import (
-    ABLATIONS,
-    CHOSEN,
-    DEPARTURES_ONE,
-    DEPARTURES_TWO,
-    FIRST_SEED,
-    TUNING_SMMOPS,
-    Study,
-    fitting_instances,
-    reading_studies,
-)
-from ...published import RUNS
-from ..claims import score_of_optimum
-from ..evidence import Evidence, scope
-from ..verdicts import Summary
+from ....core.wording import counted, listing
+from ....experiments.instances import Instance
+from ....experiments.tables.document import Basis, Block, Finding, Table, figure, share, span
+from ...campaign.evidence import SLIPPED
+from ...campaign.studies import FIRST_SEED, TUNING_BINARY, fitting_instances
+from ...readings.choices import DEFAULTS, REVISION_4, Reading
+from ...readings.outcome import KNOWN_RUNS, ROUNDS, Outcome, search_known, search_printed
+from ...readings.runs import VARIANTS, experiment_of
+from ...readings.search import MissingRuns, Race, Standing, changed
+from .. import claims
+from ..causes import causes, trial_results
+from ..evidence import Evidence, grouped, scope, was_fitted
+from ..verdicts import Judgement, reproduces
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_FULL, _RIVALS = ABLATIONS[0], ("MP-MMEA", "HHC-MMEA")
-_COMPONENTS = ("the dual operator", "the affinity step", "the network's stage")
-_FEWEST = 10  # readings from which a share says anything
-
-
-class Outcome(NamedTuple):
-    """What one reading gave. A claim holds where its ratio is below 1."""
-
-    reading: dict[str, object]
-    ratios: dict[str, float]
-    misfit: float
-    in_published_order: bool
+_VERDICTS = claims.HOLDS, claims.IN_PART, claims.FAILS
 
 
 def claims_under_readings(evidence: Evidence) -> Finding | None:
-    """Count the readings under which each claim holds."""
-    drawn = zip(drawn_readings(), drawn_studies().values(), strict=True)
-    outcomes = [each for pair in drawn if (each := _outcome(evidence, *pair))]
-    if len(outcomes) < _FEWEST:
+    """Put the paper's claims to each reading that fits the printed numbers."""
+    outcome = _outcome(evidence)
+    if outcome is None:
         return None
-    held = {claim: sum(o.ratios[claim] < 1 for o in outcomes) for claim in outcomes[0].ratios}
-    total = len(outcomes)
-    rows = [
-        [claim, f"{count} of {total}", _percent(count, total), _decisive(outcomes, claim)]
-        for claim, count in held.items()
-    ]
-    headline = (
-        f"Of {total} readings of the paper's text drawn at random, {_FULL} beats "
-        + listing(f"{rival} under {held[f'beats {rival}']}" for rival in _RIVALS)
-        + "; measured against the true Pareto sets, under "
-        + " and ".join(str(held[f"beats {rival}, true sets"]) for rival in _RIVALS)
-        + f". {scope(fitting_instances(), [1])}"
+    readings = outcome.fitting()
+    rows = []
+    always, never, open_ = [], [], []
+    for claim in claims.CLAIMS:
+        verdicts = Counter(_verdict(evidence, claim, reading) for reading in readings)
+        if not claim.rests_on_reading or claims.NOT_TESTED in verdicts:
+            continue
+        slipped = _verdict(evidence, claim, outcome.slipped)
+        rows.append([claim.text, *(verdicts[verdict] for verdict in _VERDICTS), slipped])
+        holds = verdicts[claims.HOLDS]
+        (always if holds == len(readings) else open_ if holds else never).append(claim.text)
+    if not rows:
+        return None
+    sentences = [f"{len(readings)} readings of the text fit the printed numbers about as well."]
+    groups = ("Under all of them", always), ("Under some", open_), ("Under none", never)
+    for lead, texts in groups:
+        if texts:
+            quoted = listing(f'"{text}"' for text in texts)
+            sentences.append(f"{lead}, the runs bear out {quoted}.")
+    counts = [counts[100] for counts, _ in ROUNDS[1:]]
+    text = (
+        "A reading *fits* if it passed the first round of [our search](readings.md), and was not "
+        "clearly behind the best reading then known in the second. Each claim is tested as in the "
+        "opening table, but on these few runs, so a small lead does not show. The numbers count "
+        "readings. The last column is the program with slips."
     )
-    method = (
-        f"Each reading draws all {len(OPEN_POINTS)} [open points](../docs/method.md) "
-        "independently, with equal chances. One choice, an untrained network, departs from the "
-        "text. It runs once, with its own seed, on "
-        f"{listing(TUNING_SMMOPS)} at D = 100, and so does each of its three ablations. Scores are "
-        "geometric means of IGDX over those problems; a rival's is over its runs in Table 1. A "
-        "component helps where the ablation without it scores worse. The last claim is tried on "
-        "the problems for which Table 1 prints such a score. Single runs scatter, so a share near "
-        "a half is what no effect at all would give. The last column names the open point that "
-        "moves a claim's ratio most, where the Kruskal-Wallis test finds one after Bonferroni's "
-        "correction."
-    )
-    header = ["Claim", "Holds under", "Share (95% interval)", "Depends most on"]
-    caption = "Each dot is one reading. A claim holds to the left of the line."
-    picture = Picture("readings", caption, lambda: _plot(outcomes))
-    blocks = method, Table(header, rows), picture, _nearest(outcomes)
+    header = ["Claim", *map(str.capitalize, _VERDICTS), "With slips"]
+    headline = f"{' '.join(sentences)} {scope(fitting_instances(), counts)}"
+    blocks = text, Table(header, rows)
     return Finding("What depends on our reading", Basis.READING, headline, blocks)
 
 
-def _outcome(evidence: Evidence, reading: dict[str, object], study: Study) -> Outcome | None:
-    def runs(name: str, metric: str) -> list[float]:
-        stored = (evidence.studies.runs(cell.setup) for cell in study.variants[name])
-        return [
-            each[study.first_seed].scores[metric] for each in stored if study.first_seed in each
-        ]
+def _verdict(evidence: Evidence, claim: claims.Claim, reading: Reading) -> str:
+    """Test a claim on the fitting cells at D = 100, with the search's runs of a reading."""
 
-    rows, tables = fitting_instances(), evidence.paper.tables
-    if any(len(runs(name, "igdx")) < len(rows) for name in ABLATIONS):
+    def runs(algorithm: str, instance: Instance, metric: str) -> Sequence[float]:
+        if instance not in fitting_instances():
+            return []
+        if algorithm not in VARIANTS:
+            return evidence.values(algorithm, instance, metric)
+        rows = evidence.studies.runs(experiment_of(algorithm, instance, reading).setup)
+        seeds = range(FIRST_SEED, FIRST_SEED + ROUNDS[-1][0][100])
+        return [rows[seed].scores[metric] for seed in seeds if seed in rows]
+
+    return claim.test(evidence.paper, runs).verdict
+
+
+def slips(evidence: Evidence) -> Finding | None:
+    """Judge the program with slips on every cell of the method and its ablations."""
+    samples = {
+        printed: sample
+        for trial, samples in trial_results(evidence)
+        if trial.name == SLIPPED.name
+        for printed, sample in samples.items()
+        if sample.runs and evidence.judged[printed].values
+    }
+    cells = [cell for cell in evidence.distinct if cell.printed in samples]
+    held_out = [cell for cell in cells if not was_fitted(cell.printed.instance)]
+    if not held_out:
         return None
-    score = {name: geometric_mean(runs(name, "igdx")) for name in ABLATIONS}
-    ratios = {}
-    for metric, note in (("igdx", ""), ("igdx_true", ", true sets")):
-        for rival in _RIVALS:
-            theirs = [geometric_mean(evidence.values(rival, row, metric)) for row in rows]
-            ratio = geometric_mean(runs(_FULL, metric)) / geometric_mean(theirs)
-            ratios[f"beats {rival}{note}"] = ratio
-    for component, ablation in zip(_COMPONENTS, ABLATIONS[1:], strict=True):
-        ratios[f"{component} helps"] = score[_FULL] / score[ablation]
-    ratios["IGDX below the true optimum's"] = geometric_mean(
-        [
-            ours / score_of_optimum(row)
-            for row, ours in zip(rows, runs(_FULL, "igdx"), strict=True)
-            if tables["1"].cells[row, _FULL].mean < score_of_optimum(row)
-        ]
-    )
-    printed = {n: [tables["5"].cells[row, n].mean for row in rows] for n in ABLATIONS}
-    pairs = [pair for n in ABLATIONS for pair in zip(runs(n, "igdx"), printed[n], strict=True)]
-    misfit = geometric_mean([max(a / b, b / a) for a, b in pairs])
-    order = sorted(ABLATIONS, key=lambda name: geometric_mean(printed[name]))
-    return Outcome(reading, ratios, misfit, order == sorted(ABLATIONS, key=score.__getitem__))
 
+    def fits(cell: Judgement) -> bool:
+        return reproduces(samples[cell.printed], cell.printed)
 
-def _percent(count: int, total: int) -> str:
-    """Give a share with Wilson's interval."""
-    from scipy.stats import binomtest
+    def by_text(group: list[Judgement]) -> str:
+        return share(not cell.missed for cell in group)
 
-    low, high = binomtest(count, total).proportion_ci(method="wilson")
-    return f"{count / total:.0%} ({low:.0%} to {high:.0%})"
+    def lost(group: list[Judgement]) -> int:
+        return sum(not cell.missed and not fits(cell) for cell in group)
 
+    def nearer(cell: Judgement) -> bool:
+        return abs(samples[cell.printed].mean - cell.printed.mean) < cell.gap
 
-def _decisive(outcomes: list[Outcome], claim: str) -> str:
-    from scipy.stats import kruskal
+    def label(cell: Judgement) -> str:
+        part = "fitted" if was_fitted(cell.printed.instance) else "held out"
+        return f"{cell.printed.algorithm}, {part}"
 
-    def by_value(point: str) -> dict[object, list[float]]:
-        values = [v for v in OPEN_POINTS[point] if any(o.reading[point] == v for o in outcomes)]
-        return {v: [o.ratios[claim] for o in outcomes if o.reading[point] == v] for v in values}
-
-    groups = {point: each for point in OPEN_POINTS if len(each := by_value(point)) > 1}
-    p, point = min((kruskal(*each.values()).pvalue, point) for point, each in groups.items())
-    if not p * len(groups) < LEVEL:
-        return "none clearly"
-    return "; ".join(
-        f"{point}={value}: {sum(ratio < 1 for ratio in each)} of {len(each)}"
-        for value, each in groups[point].items()
-    )
-
-
-def _nearest(outcomes: list[Outcome]) -> str:
-    ordered = [each for each in outcomes if each.in_published_order]
-    text = (
-        f"{len(ordered)} of the {len(outcomes)} readings rank the method and its ablations in the "
-        "published order. Against the 16 cells of Table 5, the nearest reading of all has a "
-        f"misfit of {figure(min(each.misfit for each in outcomes))}"
-    )
-    if ordered:
-        text += f", and the nearest in that order one of {figure(min(o.misfit for o in ordered))}"
-    return (
-        f"{text}. Misfit is the geometric mean of the factor between a run and the published mean. "
-        "These are single runs, without an interval, and took no part in our choice."
-    )
-
-
-def _plot(outcomes: list[Outcome]) -> "Figure":
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import NullFormatter
-
-    drawing = Figure(figsize=(8, 4.6), layout="constrained")
-    axes, claims, shares = drawing.subplots(), list(outcomes[0].ratios), []
-    for line, claim in enumerate(claims):
-        for holds, colour, marker in ((True, "#2166ac", "o"), (False, "#c0272d", "x")):
-            shown = [(k, o.ratios[claim]) for k, o in enumerate(outcomes)]
-            shown = [(k, ratio) for k, ratio in shown if (ratio < 1) == holds]
-            heights = [line + 0.6 * (k / len(outcomes) - 0.5) for k, _ in shown]
-            axes.scatter([r for _, r in shown], heights, 14, colour, marker=marker, alpha=0.75)
-        shares.append(f"{sum(o.ratios[claim] < 1 for o in outcomes) / len(outcomes):.0%}")
-    axes.axvline(1, color="#59616d", linewidth=1)
-    axes.set(xscale="log", ylim=(len(claims) - 0.5, -0.5))
-    axes.set_xlabel(f"{_FULL}'s score as a multiple of the other's (below 1 is better)")
-    axes.set_yticks(range(len(claims)), claims)
-    axes.secondary_yaxis("right").set_yticks(range(len(claims)), shares)
-    axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
-    axes.xaxis.set_minor_formatter(NullFormatter())
-    axes.set_title(f"The share of {len(outcomes)} readings under which each claim holds")
-    return drawing
-
-
-_SECTIONS = {
-    "stage one": ("Stage one, on the ablation `-3`, which has no stage two of its own.", "5"),
-    "wide": ("The same at D = 500.", "5"),
-    "stage two": ("Stage two, on the ablation `-1`, which lacks Algorithms 2, 5 and 6.", "5"),
-    "whole": ("The whole method, for which the paper also prints IGD.", "14"),
-    "binary": ("The binary problems, by HV.", "7"),
-}
-
-
-def choice(evidence: Evidence) -> Finding | None:
-    """Set each variant's means against the published ones."""
-    blocks: list[Block] = []
-    for name, study in reading_studies().items():
-        text, tables = _SECTIONS[name]
-        if table := _against_paper(evidence, study, tables):
-            blocks += [text, table]
-    if not blocks:
-        return None
+    rows = []
+    for name, group in sorted(grouped(cells, label).items()):
+        gained = sum(cell.missed and fits(cell) for cell in group)
+        counts = by_text(group), share(map(fits, group)), gained, lost(group)
+        rows.append([name, *counts, share(map(nearer, group))])
+    family = [cell for cell in evidence.cells if cell.printed.algorithm in VARIANTS]
+    left = [cell.missed and not causes(evidence)[cell.printed].explains for cell in family]
+    runs = [samples[cell.printed].runs for cell in cells]
     headline = (
-        "Our reading was chosen on the odd-numbered SMMOPs with four Pareto sets, with seeds that "
-        "the tables do not use."
+        f"The same search, with slips allowed, chose a program with {SLIPPED.text}. Of the "
+        f"held-out cells it reproduces {share(map(fits, held_out))}, and our reading "
+        f"{by_text(held_out)}. It loses {counted(lost(cells), 'cell')} that our reading "
+        f"reproduces. Of all the printed cells of the method and its ablations, {share(left)} "
+        "are missed without a cause. The program is our inference, and not the authors' code. "
+        f"{scope((cell.printed.instance for cell in cells), runs)}"
     )
     text = (
-        "Each row changes the chosen reading as it says; [the method](../docs/method.md) explains "
-        "the settings. A row marked † contradicts the text or takes a given parameter's effect "
-        f"away, and could not be chosen. Cells are mean IGDX over seeds from {FIRST_SEED}. "
-        "*Misfit* is the geometric mean of the factor between our mean and the published one, so "
-        "1 is a perfect fit. A mean of so few runs hangs on whether one of them misses a set."
+        "The program was frozen before any held-out cell ran. The fewer the runs, the more easily "
+        f"a cell passes: it has {span(runs)} a cell, and our reading has "
+        f"{span(cell.ours.runs for cell in cells)}. The last column does not depend on that. It "
+        "counts the cells in which its mean is nearer to the printed one than our reading's."
     )
-    return Finding("The chosen reading and its rivals", Basis.READING, headline, [text, *blocks])
+    header = ["Cells", "Our reading", "With slips", "Gained", "Lost", "Nearer"]
+    return Finding("A program with slips", Basis.READING, headline, [text, Table(header, rows)])
 
 
-def _ours(evidence: Evidence, cell: Experiment, metric: str) -> Summary:
-    """Summarise the studies' runs alone: the tables' seeds take no part in a choice."""
-    return Summary.of([row.scores[metric] for row in evidence.studies.runs(cell.setup).values()])
-
-
-def _pairs(
-    evidence: Evidence, cells: list[Experiment], table: str
-) -> list[tuple[Summary, Printed]]:
-    paper = evidence.paper.tables[table]
-    return [
-        (_ours(evidence, cell, paper.metric), paper.cells[cell.instance, cell.algorithm.name])
-        for cell in cells
-    ]
-
-
-def _against_paper(evidence: Evidence, study: Study, tables: str) -> Table | None:
-    """Show the means that the first of some tables prints, and the misfit against each."""
-    rows: list[list[object]] = []
-    for label, cells in study.variants.items():
-        pairs = [_pairs(evidence, cells, table) for table in tables]
-        if all(ours.runs for ours, _ in pairs[0]):
-            misfits = [
-                geometric_mean([max(a.mean / b.mean, b.mean / a.mean) for a, b in each])
-                for each in pairs
-            ]
-            figures = map(figure, [*(ours.mean for ours, _ in pairs[0]), *misfits])
-            mark = " †" if label in DEPARTURES_ONE + DEPARTURES_TWO else ""
-            rows.append([label + mark, span(ours.runs for ours, _ in pairs[0]), *figures])
-    if not rows:
+def choice(evidence: Evidence, runs: int | None = None) -> Finding | None:
+    """Show every race of the search. `runs` is as for `search_printed`."""
+    outcome = _outcome(evidence, runs)
+    if outcome is None:
         return None
-    printed = [cell for _, cell in _pairs(evidence, study.variants[CHOSEN], tables[0])]
-    published = ["published", RUNS, *(figure(cell.mean) for cell in printed), *("" for _ in tables)]
-    header = ["Reading", "Runs", *(cell.instance.problem for cell in printed)]
-    header += [f"{evidence.paper.tables[table].metric.upper()} misfit" for table in tables]
-    return Table(header, [published, *rows])
+    found = outcome.of_the_text
+    verdict = "That is the default of MASR-MMEA."
+    if found != DEFAULTS:
+        verdict = f"That differs from the default of MASR-MMEA by {_named(DEFAULTS, found)}."
+    races = outcome.on_smmop + outcome.on_binary_problems
+    tried = {frozenset(each.reading.items()) for race in races for each in race.challengers}
+    rows = [row for dim in ROUNDS[-1][0] for row in fitting_instances(dim)]
+    rows += map(Instance.of, TUNING_BINARY)
+    counts = [runs] if runs else [count for counts, _ in ROUNDS for count in counts.values()]
+    headline = (
+        f"Of {len(tried)} readings of the text, the search chooses revision 4 with "
+        f"{_named(REVISION_4, found)}. {verdict} With slips allowed, it adds "
+        f"{_named(found, outcome.slipped)}. {scope(rows, counts)}"
+    )
+    blocks: list[Block] = [
+        "[The method](../docs/method.md#how-the-reading-was-chosen) explains the settings and the "
+        "search. Each table is one race, between the best reading so far and changes to it. "
+        "*Misfit* is the typical gap to a printed cell, in printed deviations, over the method and "
+        "its ablations. *Headline* counts the method's cells of SMMOP1 and SMMOP5 in Table 1 that "
+        "are met within a factor of 2. A later round has more runs and larger sizes, so compare "
+        "only the rows of one round."
+    ]
+    for race in races + outcome.with_slips:
+        taken = _named(race.holder.reading, race.winner.reading)
+        blocks += [f"**A race on {race.question}.** It takes {taken}.", _race_table(race)]
+    return Finding("How the reading was chosen", Basis.READING, headline, blocks)
+
+
+def _race_table(race: Race) -> Table:
+    def row(standing: Standing) -> list[object]:
+        name = _named(race.holder.reading, standing.reading)
+        headline = f"{sum(standing.reached)} of {len(standing.reached)}" if standing.reached else ""
+        return [name, standing.round + 1, figure(standing.misfit), headline]
+
+    standings = [*race.holder_by_round, *race.challengers]
+    standings.sort(key=lambda standing: (-standing.round, standing.misfit))
+    return Table(["Change", "Round", "Misfit", "Headline"], [row(each) for each in standings])
+
+
+def search_self_test(evidence: Evidence) -> Finding | None:
+    """Give the search tables that a known reading made, and show what it finds."""
+    try:
+        recoveries = search_known(evidence.studies)
+    except MissingRuns:
+        return None
+    rows = []
+    for known, start, found in recoveries:
+        names = (_named(DEFAULTS, each.reading) for each in (known, start, found))
+        rows.append([*names, *(figure(each.misfit) for each in (start, found, known))])
+    alike = [not each.found.is_clearly_behind(each.known) for each in recoveries]
+    exact = sum(each.found.reading == each.known.reading for each in recoveries)
+    headline = (
+        "Given tables that a known reading made, the search finds one that fits them about as well "
+        f"as that reading itself in {share(alike, 'tests')}, and the very same settings in "
+        f"{exact or 'none'}. {scope(fitting_instances(), [ROUNDS[-1][0][100], KNOWN_RUNS])}"
+    )
+    text = (
+        f"Each cell of a made-up table has {KNOWN_RUNS} runs, with seeds that the search does not "
+        "use. The search runs its races on the rounding and on stage two. Readings are named by "
+        "how they differ from the default. The known reading's own misfit is what chance leaves."
+    )
+    header = ["Known", "Start", "Found", "Misfit: start", "found", "known"]
+    table = Table(header, rows, keys=3)
+    return Finding("A test of the search", Basis.RUNS, headline, [text, table])
+
+
+@lru_cache(maxsize=1)
+def _outcome(evidence: Evidence, runs: int | None = None) -> Outcome | None:
+    try:
+        return search_printed(evidence.studies, runs=runs)
+    except MissingRuns:
+        return None
+
+
+def _named(before: Reading, after: Reading) -> str:
+    """Name a reading by its changes, as `--set` takes them."""
+    changes = (f"{name}={str(value).lower()}" for name, value in changed(before, after).items())
+    return " ".join(changes) or "no change"
