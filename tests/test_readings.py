@@ -8,8 +8,8 @@ import pytest
 
 from masr_repro.experiments.instances import Instance, Printed
 from masr_repro.experiments.runs.jobs import Job
+from masr_repro.experiments.store import Store, shipped_folder
 from masr_repro.experiments.store.rows import Row
-from masr_repro.experiments.store.store import Store, shipped_folder
 from masr_repro.paper.audit.evidence import was_fitted
 from masr_repro.paper.campaign.studies import FIRST_SEED, fitting_instances
 from masr_repro.paper.readings import choices
