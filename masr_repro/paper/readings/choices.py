@@ -48,8 +48,8 @@ REVISION_4: Reading = {name: values[0] for name, values in (SLIPS | OPEN_POINTS)
 #: The defaults of MASR-MMEA. A test checks that the search chooses them.
 DEFAULTS: Reading = {name: getattr(MASRMMEA, name) for name in REVISION_4}
 #: What the search adds to them if slips are allowed. A test checks that too.
-CHOSEN_SLIPS: Reading = {}
-SLIPS_IN_WORDS = "slips"
+CHOSEN_SLIPS: Reading = {"pairing": "none"}
+SLIPS_IN_WORDS = "a slip in Algorithm 3, by which each real vector stays with its own mask"
 #: For the test of the search: a reading that makes the tables, and the one that it starts from.
 KNOWN_READINGS = (
     (REVISION_4, DEFAULTS),
