@@ -120,8 +120,8 @@ def slips(evidence: Evidence) -> Finding | None:
         f"{scope((cell.printed.instance for cell in cells), runs)}"
     )
     text = (
-        "The program was frozen before it ran on any held-out cell. The fewer the runs, the more easily "
-        f"a cell passes: it has {span(runs)} a cell, and our reading has "
+        "The program was frozen before it ran on any held-out cell. The fewer the runs, the more "
+        f"easily a cell passes: it has {span(runs)} a cell, and our reading has "
         f"{span(cell.ours.runs for cell in cells)}. The last column does not depend on that. It "
         "counts the cells in which its mean is nearer to the printed one than our reading's."
     )
