@@ -6,13 +6,13 @@ from pathlib import Path
 
 from masr_repro.cli import main
 from masr_repro.cli.options import open_store
-from masr_repro.experiments.tables.document import markdown_page
 from masr_repro.files.writing import write_text
 from masr_repro.paper.audit.claims import CLAIMS
 from masr_repro.paper.audit.evidence import Evidence
 from masr_repro.paper.audit.findings import findings_of
 from masr_repro.paper.audit.pages import opening
 from masr_repro.paper.campaign.scout import PART
+from masr_repro.paper.document import markdown_page
 from masr_repro.paper.published import Paper
 
 from .opening_picture import draw_opening_picture

@@ -7,9 +7,9 @@ from masr_repro.experiments.instances import Instance
 from masr_repro.experiments.runs.jobs import Experiment
 from masr_repro.experiments.store import Store
 from masr_repro.experiments.tables import statistics
-from masr_repro.experiments.tables.document import Block, Table, figure, markdown_page, span
 from masr_repro.experiments.tables.samples import values_of
 from masr_repro.paper.campaign import scout as plan
+from masr_repro.paper.document import Block, Table, figure, markdown_page, span
 from masr_repro.problems.suites.planted import FAMILIES
 
 _INTRODUCTION = (

@@ -8,13 +8,13 @@ from browser import launch
 
 from masr_repro.core.layout import Table
 from masr_repro.experiments.store import Store, shipped_folder
-from masr_repro.experiments.tables.document import Basis, Finding
 from masr_repro.paper import published
 from masr_repro.paper.audit.cells import as_csv
 from masr_repro.paper.audit.claims import answers
 from masr_repro.paper.audit.evidence import Evidence
 from masr_repro.paper.audit.findings import findings_of
 from masr_repro.paper.audit.pages import as_html, as_markdown
+from masr_repro.paper.document import Basis, Finding
 
 FIRST = "table1/SMMOP1/100/4/MP-MMEA"
 HOSTILE = '</script><b id="planted">&amp;"\'{{ 7 }}|*x*'

@@ -16,7 +16,6 @@ from matplotlib.ticker import LogLocator
 from ..core.arrays import Floats, Ints
 from ..experiments.instances import Instance
 from ..experiments.runs.jobs import paper_experiment
-from ..experiments.tables.document import span
 from ..experiments.tables.samples import RunIndex
 from ..files.writing import write_figure
 from ..problems.metrics.distances import distance_to_sets, fixed_squares
@@ -26,6 +25,7 @@ from ..solve.picture import set_colour
 from ..solve.progress import progress_bar
 from ..solve.result import Generation
 from ..solve.workers import Workers
+from .document import span
 
 _CHECKPOINTS = 40
 _DENSE, _SPARSE = ("MO_Ring_PSO_SCD", "DN-NSGA-II"), ("SparseEA", "MSKEA")

@@ -42,10 +42,18 @@ REVISIONS: dict[int, dict[str, object]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class MASRMMEA(Steps):
-    """MASR-MMEA as the paper's text has it. The authors' code was not available.
+    """MASR-MMEA as we read the paper's text. We had no access to the authors' published code.
 
     It writes normalised values back into the children, which confines them to [0, 1] in stage one.
     Use `Scout` on your own problems. `masr-repro list MASR-MMEA` explains the settings.
+
+    Examples
+    --------
+    >>> import masr_repro as mr
+    >>> problem = mr.SMMOP(1, dim=20)
+    >>> result = mr.minimize(problem, mr.MASRMMEA(acc=0.7), pop_size=20, max_evaluations=400)
+    >>> result.decs.shape[1]
+    20
     """
 
     name = "MASR-MMEA"
@@ -57,7 +65,18 @@ class MASRMMEA(Steps):
         return framework(run, packed_steps(self))
 
     def at_revision(self, revision: int) -> Self | None:
-        """Return a copy with an earlier revision's defaults. Settings that were given stay."""
+        """Return a copy with an earlier revision's defaults. Settings that were given stay.
+
+        Parameters
+        ----------
+        revision
+            From 2 to the current one. Any other gives None.
+
+        Examples
+        --------
+        >>> MASRMMEA().at_revision(4).share_of
+        'subpopulation'
+        """
         if revision < self.revision and revision in REVISIONS:
             return self.with_defaults(REVISIONS[revision])
         return super().at_revision(revision)
@@ -99,6 +118,14 @@ class MASRMMEASafe(MASRMMEA):
 
     It keeps the original values, and normalises by columns, so that no variable's unit matters.
     Its other defaults are mostly those of MASR-MMEA's revision 2.
+
+    Examples
+    --------
+    >>> import masr_repro as mr
+    >>> problem = mr.SMMOP(1, dim=20, target=1.6)
+    >>> result = mr.minimize(problem, mr.MASRMMEASafe(), pop_size=20, max_evaluations=400)
+    >>> bool(result.decs.max() > 1)
+    True
     """
 
     name = "MASR-MMEA-safe"

@@ -11,8 +11,8 @@ from markdown_it import MarkdownIt
 from ...core.layout import Table, print_line, printed, say, show_table
 from ...experiments import arguments as a
 from ...experiments.tables import render
-from ...experiments.tables.document import Block, Finding, Picture, figure, without_links
 from ...files.writing import require_writable_folder, write_text
+from ..document import Block, Finding, Picture, figure, without_links
 from ..published import Paper, narrowed
 from .causes import causes
 from .cells import as_csv, command, details

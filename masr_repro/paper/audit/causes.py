@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from ...core.wording import counted
 from ...experiments.instances import Printed
-from ...experiments.tables.document import figure
 from ..campaign.evidence import EXCHANGED_COLUMNS, Trial, trials
+from ..document import figure
 from .evidence import Evidence
 from .inconsistencies import exchanges
 from .verdicts import Judgement, Summary, passes_at_published_scatter, reproduces

@@ -8,9 +8,9 @@ from pathlib import Path
 from ...core.wording import capital, counted
 from ...experiments.instances import Printed
 from ...experiments.store import shipped_folder
-from ...experiments.tables.document import figure
 from ...files.writing import csv_line
 from ...registry import ALGORITHMS, NOT_REPRODUCED
+from ..document import figure
 from .causes import causes
 from .evidence import Evidence
 from .verdicts import (

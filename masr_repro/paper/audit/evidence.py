@@ -10,10 +10,10 @@ from ...core.wording import capital, counted, listing
 from ...experiments.instances import Instance, Printed
 from ...experiments.runs.jobs import Experiment
 from ...experiments.store import Store
-from ...experiments.tables.document import Table, share, span
 from ...experiments.tables.samples import RunIndex, values_of
 from ...problems.suites.smmop import SMMOPS
 from ..campaign.studies import TUNING_BINARY, TUNING_SMMOPS
+from ..document import Table, share, span
 from ..published import DATA_SIZES, Paper
 from .verdicts import VERDICTS, Judgement
 

@@ -14,10 +14,10 @@ from markupsafe import Markup
 
 from ...core.layout import Table
 from ...core.wording import capital, listing
-from ...experiments.tables.document import Block, Finding, Picture, markdown_page
 from ...experiments.tables.render import markdown_table, markdown_text
 from .. import published
 from ..campaign.studies import TUNING_BINARY, TUNING_SMMOPS
+from ..document import Block, Finding, Picture, markdown_page
 from ..published import PaperTable
 from . import claims
 from .causes import causes

@@ -8,8 +8,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from ...experiments.instances import Instance
-from ...experiments.tables.document import Picture
 from ..campaign.evidence import TARGETS
+from ..document import Picture
 from ..published import PaperTable
 from .causes import exchanged_cells
 from .evidence import Evidence, grouped

@@ -7,7 +7,7 @@ alone, and ends with its `scope`.
 from collections import ChainMap
 from collections.abc import Callable, Iterable
 
-from ....experiments.tables.document import Finding
+from ...document import Finding
 from ..evidence import Evidence
 from . import auditor, comparisons, printed, readings, reference_set
 

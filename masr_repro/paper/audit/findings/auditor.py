@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ....core.wording import counted
-from ....experiments.tables.document import Basis, Block, Finding, Table, share, span
+from ...document import Basis, Block, Finding, Table, share, span
 from ...published import RUNS
 from ..evidence import Evidence, grouped, scope_of
 from ..verdicts import (

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from ....core.wording import capital, counted, listing
 from ....experiments.instances import Instance
-from ....experiments.tables.document import Basis, Finding, Table, span
 from ...campaign.evidence import components
 from ...campaign.studies import CHOSEN
+from ...document import Basis, Finding, Table, span
 from ..claims import (
     COMPONENTS,
     Lead,

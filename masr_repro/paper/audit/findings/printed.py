@@ -7,9 +7,9 @@ from ....core.wording import counted, listing, mention
 from ....experiments.instances import STATED
 from ....experiments.runs.jobs import Experiment
 from ....experiments.tables import statistics
-from ....experiments.tables.document import Basis, Block, Finding, Table, figure, share, span
 from ....registry import NOT_REPRODUCED
 from ...campaign.evidence import stated_swarm
+from ...document import Basis, Block, Finding, Table, figure, share, span
 from ...published import COLLAPSED_HV
 from ..causes import UNEXPLAINED, causes, exchanged_cells, trial_results
 from ..evidence import Evidence, grouped, scope, scope_of, verdict_counts, was_fitted

@@ -6,9 +6,9 @@ from functools import lru_cache
 
 from ....core.wording import counted, listing
 from ....experiments.instances import Instance
-from ....experiments.tables.document import Basis, Block, Finding, Table, figure, share, span
 from ...campaign.evidence import SLIPPED
 from ...campaign.studies import FIRST_SEED, TUNING_BINARY, fitting_instances
+from ...document import Basis, Block, Finding, Table, figure, share, span
 from ...readings.choices import DEFAULTS, REVISION_4, Reading
 from ...readings.outcome import KNOWN_RUNS, ROUNDS, Outcome, search_known, search_printed
 from ...readings.runs import VARIANTS, experiment_of

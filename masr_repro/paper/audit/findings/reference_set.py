@@ -4,13 +4,13 @@ import numpy as np
 
 from ....core.wording import counted, listing
 from ....experiments.instances import Instance
-from ....experiments.tables.document import Basis, Finding, Table, figure, span
 from ....experiments.tables.statistics import geometric_mean
 from ....problems.suites.smmop import SMMOPS
 from ...campaign import evidence as planned
 from ...campaign.evidence import MOVED_ALGORITHMS, TARGETS
 from ...campaign.scout import SCOUT
 from ...campaign.studies import TUNING_SMMOPS
+from ...document import Basis, Finding, Table, figure, span
 from ..claims import score_of_optimum
 from ..evidence import Evidence, grouped, scope
 from ..verdicts import Factor, Summary, factor

@@ -10,9 +10,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...core.layout import Table as Table
-from ...files.writing import replacing
-from .render import markdown, markdown_text
+from ..core.layout import Table as Table
+from ..experiments.tables.render import markdown, markdown_text
+from ..files.writing import replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
