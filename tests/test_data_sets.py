@@ -220,6 +220,6 @@ def test_a_file_that_is_too_large_for_the_memory_is_refused_by_name(
     tmp_path, monkeypatch, problem, text
 ):
     (tmp_path / "large.txt").write_text(text)
-    monkeypatch.setattr("masr_repro.core.memory.memory_limit", lambda: (2**21, "a test"))
+    monkeypatch.setattr("masr_repro.core.resources.memory_limit", lambda: (2**21, "a test"))
     with pytest.raises(mr.InputError, match=r"large.txt, with .* needs about .* Use a part of it"):
         problem(tmp_path / "large.txt")
