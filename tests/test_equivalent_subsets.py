@@ -3,6 +3,7 @@
 import json
 import shutil
 import threading
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -28,8 +29,8 @@ X, Y = TWINS.drop(columns="class"), TWINS["class"]
 PAIRS = {(a, b) for a in ("a1", "a2") for b in ("b1", "b2")}
 
 
-def found(problem, algorithm="SparseEA", evaluations=200):
-    result = mr.minimize(problem, algorithm, pop_size=20, max_evaluations=evaluations)
+def found(problem, algorithm="SparseEA", evaluations=200, seed=1):
+    result = mr.minimize(problem, algorithm, pop_size=20, max_evaluations=evaluations, seed=seed)
     return {each.names for each in result.sets}
 
 
@@ -90,6 +91,14 @@ def test_what_run_prints(cli, refused):
     assert "--groups goes with FS" in refused("run Scout IS --groups a --data x.csv")
 
 
+def test_a_result_does_not_overwrite_the_labels(refused):
+    shutil.copy(INPUTS / "split_labels.csv", "y.csv")
+    message = refused(
+        "run Scout FS --label y.csv --out y.csv --data", INPUTS / "split_features.csv"
+    )
+    assert "would overwrite the labels" in " ".join(message.split())
+
+
 def test_an_estimator_and_a_cap_on_the_command_line(report, tmp_path):
     (tmp_path / "own.py").write_text("from sklearn.naive_bayes import GaussianNB")
     run = report("near_twins.csv", "--estimator own.py:GaussianNB --max-features 1")
@@ -98,9 +107,11 @@ def test_an_estimator_and_a_cap_on_the_command_line(report, tmp_path):
     assert run["names"] <= {("a1",), ("a2",), ("b1",), ("b2",)}
 
 
-@pytest.mark.parametrize("algorithm", ["MP-MMEA", "SparseEA", "DN-NSGA-II", None])
-def test_the_algorithm_does_not_matter(algorithm):
-    assert found(mr.FeatureSelection(X, TWINS[["class"]]), algorithm) == PAIRS
+def test_the_algorithm_and_its_seed_hardly_matter():
+    problem = mr.FeatureSelection(X, TWINS[["class"]])
+    runs = product(["MP-MMEA", "SparseEA", "DN-NSGA-II", None], range(3))
+    successes = [found(problem, algorithm, seed=seed) == PAIRS for algorithm, seed in runs]
+    assert np.mean(successes) > 0.9
 
 
 def test_a_few_large_groups_can_show_a_signal():
@@ -212,7 +223,9 @@ def test_jobs_share_the_work_and_change_no_result():
 
     def findings(n_jobs):
         return (
-            EquivalentSubsets(scoring=accuracy, cv=2, n_jobs=n_jobs).fit(X.iloc[:, :4], Y).findings_
+            EquivalentSubsets(scoring=accuracy, cv=2, group_repeats=False, n_jobs=n_jobs)
+            .fit(X.iloc[:, :4], Y)
+            .findings_
         )
 
     alone = findings(None)

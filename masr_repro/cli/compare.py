@@ -156,10 +156,8 @@ def _with_data(
         problem = p.make_problem(name, own)
         code = {option: version_of(text) for option, text in own.code().items()}
         how = [registry.problem_key(name), options | {"data": None} | code]
-        labels_apart = own.label and problem.read and problem.read.label is None
-        return from_file(
-            problem, Path(own.data or ""), how, [Path(own.label or "")] if labels_apart else []
-        )
+        labels = own.labels_file() if problem.read and problem.read.label is None else None
+        return from_file(problem, Path(own.data or ""), how, [labels] if labels else [])
 
     return [read(name) if name in wanted else name for name in names]
 

@@ -1,5 +1,6 @@
 """The problem that a command line names, and the options that say how to read its data."""
 
+import contextlib
 import functools
 import inspect
 import warnings
@@ -92,6 +93,13 @@ class DataOptions(NamedTuple):
     def given(self) -> dict[str, Any]:
         """Return the options that the user gave."""
         return {k: v for k, v in self._asdict().items() if v != self._field_defaults[k]}
+
+    def labels_file(self) -> Path | None:
+        """Return the file that --label names, if there is one. It may name a column instead."""
+        with contextlib.suppress(OSError):  # a heading may be too long for a file's name
+            if self.label and Path(self.label).is_file():
+                return Path(self.label)
+        return None
 
     def code(self) -> dict[str, str]:
         """Return those that name an object of the user's, as file.py:name."""

@@ -63,7 +63,12 @@ def run(
     from ..solve.report import as_text, report_of
     from ..solve.result import findings_of, write_result
 
-    kept = {"data": own.data, "checkpoint": checkpoint, "start": start if checkpoint else None}
+    kept = {
+        "data": own.data,
+        "labels": own.labels_file(),
+        "checkpoint": checkpoint,
+        "start": start if checkpoint else None,
+    }
     _require_writable(out, plot, kept)
     point = arguments.reference_point(reference_point)
     with _output_to_stderr(), _saving_what_is_left(out, checkpoint), warnings.catch_warnings():

@@ -72,7 +72,7 @@ def within_memory(path: str | PathLike[str]) -> Iterator[None]:
 def require_readable(path: str | PathLike[str], limit: int = SIZE_LIMIT) -> bytes:
     """Return a file's bytes, unpacked if it is compressed, or say why they cannot be had."""
     try:
-        with Path(path).open("rb") as file:
+        with Path(path).expanduser().open("rb") as file:
             data = _read_up_to(file, limit + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
