@@ -39,17 +39,19 @@ def read_runs(paths: list[Path], hints: Hints, notes: Notes) -> list[Row]:
                 [f"There is no run to import, or none with a score, in {where}.", *notes.lines()]
             )
         )
-    _note_twins(rows, notes)
+    _note_twins("algorithm", (row.setup.algorithm for row in rows), notes)
+    _note_twins("problem", (row.setup.problem.casefold() for row in rows), notes)
     return rows
 
 
-def _note_twins(rows: list[Row], notes: Notes) -> None:
-    """One algorithm's runs would be split by a slip in its name."""
+def _note_twins(kind: str, names: Iterable[str], notes: Notes) -> None:
+    """The runs of one algorithm, or on one problem, would be split by a slip in its name."""
     spellings = defaultdict(list)
-    for name in dict.fromkeys(row.setup.algorithm for row in rows):
+    for name in dict.fromkeys(names):
         spellings[normalize("NFKC", name).casefold().strip(".")].append(name)
-    for name in (name for names in spellings.values() if len(names) > 1 for name in names):
-        notes.add("Kept apart, though spelled almost alike", "algorithm", repr(name))
+    for alike in spellings.values():
+        for name in alike if len(alike) > 1 else ():
+            notes.add("Kept apart, though spelled almost alike", kind, repr(name))
 
 
 def new_rows(rows: list[Row], stored: Iterable[Row]) -> list[Row]:
