@@ -11,9 +11,14 @@ from masr_repro.experiments.runs.jobs import Job
 from masr_repro.experiments.store import Store, shipped_folder
 from masr_repro.experiments.store.rows import Row
 from masr_repro.paper.audit.evidence import was_fitted
-from masr_repro.paper.campaign.studies import FIRST_SEED, fitting_instances
 from masr_repro.paper.readings import choices
-from masr_repro.paper.readings.choices import DEFAULTS, Question, single_changes
+from masr_repro.paper.readings.choices import (
+    DEFAULTS,
+    FIRST_SEED,
+    Question,
+    fitting_instances,
+    single_changes,
+)
 from masr_repro.paper.readings.outcome import search_printed, smmop_rounds
 from masr_repro.paper.readings.runs import VARIANTS, branched_runs, experiment_of
 from masr_repro.paper.readings.search import MissingRuns, Search, changed, gap

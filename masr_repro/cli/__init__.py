@@ -14,7 +14,7 @@ import typer
 from .. import __version__
 from ..core.errors import InputError
 from ..core.wording import wrapped
-from . import audit, campaign, compare, import_runs, list_names, readings, run, table
+from . import audit, campaign, compare, import_runs, list_names, run, table
 from .options import tell
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -23,7 +23,7 @@ app.command("list")(list_names.list_names)
 app.command("table")(table.table)
 app.command("audit")(audit.audit)
 app.command("figures")(table.figures)
-app.command("readings")(readings.readings)
+app.command("readings")(campaign.readings)
 app.command("campaign")(campaign.campaign)
 app.command("compare")(compare.compare)
 app.command("import")(import_runs.import_runs)

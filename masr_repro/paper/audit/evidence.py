@@ -12,9 +12,9 @@ from ...experiments.runs.jobs import Experiment
 from ...experiments.store import Store
 from ...experiments.tables.samples import RunIndex, values_of
 from ...problems.suites.smmop import SMMOPS
-from ..campaign.studies import TUNING_BINARY, TUNING_SMMOPS
 from ..document import Table, share, span
 from ..published import DATA_SIZES, Paper
+from ..readings.choices import TUNING_BINARY, TUNING_SMMOPS
 from .verdicts import VERDICTS, Judgement
 
 Key = TypeVar("Key", bound=Hashable)

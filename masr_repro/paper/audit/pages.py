@@ -16,9 +16,9 @@ from ...core.layout import Table
 from ...core.wording import capital, listing
 from ...experiments.tables.render import markdown_table, markdown_text
 from .. import published
-from ..campaign.studies import TUNING_BINARY, TUNING_SMMOPS
 from ..document import Block, Finding, Picture, markdown_page
 from ..published import PaperTable
+from ..readings.choices import TUNING_BINARY, TUNING_SMMOPS
 from . import claims
 from .causes import causes
 from .cells import as_csv, command, details

@@ -7,16 +7,16 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...experiments.instances import STATED, Instance
-from ...experiments.runs.jobs import Experiment, paper_experiment
+from ...experiments.runs.jobs import Experiment, Job, paper_experiment
 from ..published import printed_cells
-from ..readings.choices import CHOSEN_SLIPS, DEFAULTS, SLIPS_IN_WORDS
-from ..readings.runs import experiment_of
-from .studies import ABLATIONS, CHOSEN, TUNING_SMMOPS, Study
+from ..readings.choices import CHOSEN_SLIPS, DEFAULTS, FIRST_SEED, SLIPS_IN_WORDS, TUNING_SMMOPS
+from ..readings.runs import VARIANTS, experiment_of
 
 #: The optimal values that SMMOP is given, its own first.
 TARGETS = {"π/3": math.pi / 3, "1.6": 1.6, "−0.6": -0.6}
 MOVED_ALGORITHMS = ("MP-MMEA", "HHC-MMEA", "MASR-MMEA-safe", "MASR-MMEA")
 EXCHANGED_COLUMNS = "exchanged columns"
+CHOSEN = "the chosen reading"
 _COMPONENTS: dict[str, dict[str, object]] = {
     CHOSEN: {},
     "random pairing": {"pairing": "random"},
@@ -25,6 +25,20 @@ _COMPONENTS: dict[str, dict[str, object]] = {
     "an untrained network": {"epochs": 0},
     "a network that learns more": {"epochs": 5, "scaled_network": False},
 }
+
+
+@dataclass(frozen=True)
+class Study:
+    """Labelled variants, each on the same instances, and the runs that each should have there."""
+
+    variants: dict[str, list[Experiment]]
+    runs: int
+
+    def jobs(self) -> list[Job]:
+        """Return the runs, seed by seed."""
+        experiments = [each for variant in self.variants.values() for each in variant]
+        seeds = range(FIRST_SEED, FIRST_SEED + self.runs)
+        return [Job(experiment, seed) for seed in seeds for experiment in experiments]
 
 
 class Change(NamedTuple):
@@ -148,6 +162,7 @@ def trials() -> list[Trial]:
         "that may round to 0",
         _with_binary_variables,
     )
+    _, *ablations = VARIANTS
     rivals = "HHC-MMEA", "MP-MMEA"
     table_3 = "MP-MMEA", "HHC-MMEA", "DN-NSGA-II", "SparseEA", "MSKEA", "MASR-MMEA"
     critical_nodes = _rows(["CN1", "CN2", "CN3", "CN4"])
@@ -160,7 +175,7 @@ def trials() -> list[Trial]:
         Trial([small_budget, binary], ["MP-MMEA"], critical_nodes, runs=10),
         Trial([exchanged_columns(*rivals), binary], rivals, communities + selections, runs=5),
         Trial([SLIPPED], ["MASR-MMEA"], _printed_rows("MASR-MMEA"), runs=10, cell_by_cell=True),
-        Trial([SLIPPED], ABLATIONS[1:], _printed_rows("MASR-MMEA-1"), runs=10, cell_by_cell=True),
+        Trial([SLIPPED], ablations, _printed_rows("MASR-MMEA-1"), runs=10, cell_by_cell=True),
     ]
 
 

@@ -9,9 +9,9 @@ from ...experiments.instances import STATED, Instance
 from ...experiments.runs.jobs import Experiment, Job, jobs_of, paper_experiment
 from ...registry import ALGORITHMS
 from ..published import RUNS, paper_tables, printed_cells
+from ..readings.choices import FIRST_SEED
 from .evidence import audit_studies, stated_swarm
 from .scout import scout_jobs
-from .studies import FIRST_SEED
 
 #: The algorithms that run on Table 1's rows without a column in it.
 _BESIDE_TABLE_1 = {"MASR-MMEA-safe": 5, "AC-MMEA": 10, "MMEA-ARM": 10}

@@ -1,9 +1,17 @@
-"""What the search may choose: the points that the text leaves open, and plausible slips."""
+"""What the search may choose, and on which cells: open points, slips and the fitting problems."""
 
 from itertools import product
 from typing import NamedTuple
 
 from ...algorithms.masr.variants import MASRMMEA
+from ...experiments.instances import Instance
+from ...problems.suites.smmop import SMMOPS
+
+#: The problems on which a reading is chosen. The others are held out.
+TUNING_SMMOPS = SMMOPS[::2]
+TUNING_BINARY = ("CN1", "CD1", "IS1")
+#: Searches and studies take their seeds from here on, which no table does.
+FIRST_SEED = 1001
 
 #: A value for each of some settings of MASR-MMEA.
 Reading = dict[str, object]
@@ -76,9 +84,15 @@ class Question(NamedTuple):
     changes: list[Reading]
 
 
+def fitting_instances(dim: int = 100) -> list[Instance]:
+    """Return the SMMOPs on which a reading is chosen."""
+    return [Instance.of(problem, dim) for problem in TUNING_SMMOPS]
+
+
 def combinations(values: dict[str, tuple[object, ...]], *names: str) -> list[Reading]:
     """Return every combination of some settings' values."""
-    return [dict(zip(names, each, strict=True)) for each in product(*map(values.get, names))]
+    options = (values[name] for name in names)
+    return [dict(zip(names, each, strict=True)) for each in product(*options)]
 
 
 def single_changes(values: dict[str, tuple[object, ...]]) -> list[Reading]:

@@ -8,10 +8,9 @@ import numpy as np
 from ...experiments.instances import Instance, Printed
 from ...experiments.runs.jobs import Job
 from ...experiments.store import Store
-from ..campaign.studies import TUNING_BINARY, fitting_instances
 from ..published import printed_cells
 from . import choices
-from .choices import Reading
+from .choices import TUNING_BINARY, Reading, fitting_instances
 from .runs import VARIANTS, experiment_of
 from .search import Compute, MissingRuns, Race, Round, Search, Standing
 

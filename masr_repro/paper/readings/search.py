@@ -9,8 +9,7 @@ import numpy as np
 from ...experiments.instances import Instance, Printed
 from ...experiments.runs.jobs import Job
 from ...experiments.store import Store
-from ..campaign.studies import FIRST_SEED
-from .choices import Question, Reading
+from .choices import FIRST_SEED, Question, Reading
 from .runs import experiment_of
 
 #: Adds the runs of some jobs to the store, where it lacks them.

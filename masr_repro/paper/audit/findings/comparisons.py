@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from ....core.wording import capital, counted, listing
 from ....experiments.instances import Instance
-from ...campaign.evidence import components
-from ...campaign.studies import CHOSEN
+from ...campaign.evidence import CHOSEN, components
 from ...document import Basis, Finding, Table, span
 from ..claims import (
     COMPONENTS,

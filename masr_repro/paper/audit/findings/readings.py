@@ -7,9 +7,15 @@ from functools import lru_cache
 from ....core.wording import counted, listing
 from ....experiments.instances import Instance
 from ...campaign.evidence import SLIPPED
-from ...campaign.studies import FIRST_SEED, TUNING_BINARY, fitting_instances
 from ...document import Basis, Block, Finding, Table, figure, share, span
-from ...readings.choices import DEFAULTS, REVISION_4, Reading
+from ...readings.choices import (
+    DEFAULTS,
+    FIRST_SEED,
+    REVISION_4,
+    TUNING_BINARY,
+    Reading,
+    fitting_instances,
+)
 from ...readings.outcome import KNOWN_RUNS, ROUNDS, Outcome, search_known, search_printed
 from ...readings.runs import VARIANTS, experiment_of
 from ...readings.search import MissingRuns, Race, Standing, changed
@@ -28,7 +34,7 @@ def claims_under_readings(evidence: Evidence) -> Finding | None:
         return None
     readings = outcome.fitting()
     rows = []
-    always, never, open_ = [], [], []
+    held_under: dict[str, list[str]] = {"all of them": [], "some": [], "none": []}
     for claim in claims.CLAIMS:
         verdicts = Counter(_verdict(evidence, claim, reading) for reading in readings)
         if not claim.rests_on_reading or claims.NOT_TESTED in verdicts:
@@ -36,15 +42,15 @@ def claims_under_readings(evidence: Evidence) -> Finding | None:
         slipped = _verdict(evidence, claim, outcome.slipped)
         rows.append([claim.text, *(verdicts[verdict] for verdict in _VERDICTS), slipped])
         holds = verdicts[claims.HOLDS]
-        (always if holds == len(readings) else open_ if holds else never).append(claim.text)
+        extent = {0: "none", len(readings): "all of them"}.get(holds, "some")
+        held_under[extent].append(claim.text)
     if not rows:
         return None
     sentences = [f"{len(readings)} readings of the text fit the printed numbers about as well."]
-    groups = ("Under all of them", always), ("Under some", open_), ("Under none", never)
-    for lead, texts in groups:
+    for extent, texts in held_under.items():
         if texts:
             quoted = listing(f'"{text}"' for text in texts)
-            sentences.append(f"{lead}, the runs bear out {quoted}.")
+            sentences.append(f"Under {extent}, the runs bear out {quoted}.")
     counts = [counts[100] for counts, _ in ROUNDS[1:]]
     text = (
         "A reading *fits* if it passed the first round of [our search](readings.md), and was not "

@@ -9,8 +9,8 @@ from ....problems.suites.smmop import SMMOPS
 from ...campaign import evidence as planned
 from ...campaign.evidence import MOVED_ALGORITHMS, TARGETS
 from ...campaign.scout import SCOUT
-from ...campaign.studies import TUNING_SMMOPS
 from ...document import Basis, Finding, Table, figure, span
+from ...readings.choices import TUNING_SMMOPS
 from ..claims import score_of_optimum
 from ..evidence import Evidence, grouped, scope
 from ..verdicts import Factor, Summary, factor
