@@ -352,3 +352,12 @@ def test_an_error_in_a_users_algorithm_names_its_file_and_line(cli):
     status, _, err = cli("compare mine.py:Mine --problems MMF1 --runs 1")
     assert status == 1
     assert "(mine.py, line 6, in search)" in err
+
+
+def test_settings_that_print_alike_are_two_setups():
+    objects = (
+        f"{name} = Mine(mutate=np.array([{x}]))" for name, x in (("a", 1.0), ("b", 1 + 1e-12))
+    )
+    write("mine.py", "\n".join([NOTEBOOK, *objects]))
+    first, second = cell_of("mine.py:a").setup, cell_of("mine.py:b").setup
+    assert not {*first.identities()} & {*second.identities()}

@@ -141,7 +141,7 @@ def _possible_headers(path: Path, table: list[Record], hints: Hints) -> list[int
 def _described(path: Path, table: list[Record], start: int, hints: Hints) -> Layout:
     """Give each column the role that the user states, or else the one that its heading names."""
     line, header = table[start]
-    stated = {}
+    stated: dict[int, str] = {}
     for heading, role in hints.columns.items():
         found = pick_name(f"column of {path}:", heading, header)
         stated |= {k: role for k, cell in enumerate(header) if cell == found}

@@ -215,7 +215,18 @@ def algorithm_source(algorithm: Algorithm) -> str:
         source = source_of(main, modules, hidden and state.digest)
     inputs = Inputs(algorithm, {**modules, **fingerprint(settings).modules})
     files = inputs.named_files(settings) | DATA_READ.get(type(algorithm).__module__, set())
-    return source + inputs_part(state_hash(inputs), files)
+    state_part = state_hash(inputs)
+    # The text of an array, say, is rounded, and so does not tell it from every other.
+    by_text = [each for each in settings if goes_by_text(each, algorithm) and not is_plain(each)]
+    if by_text:
+        state_part += fingerprint(by_text).digest
+    return source + inputs_part(state_part, files)
+
+
+def goes_by_text(value: object, algorithm: Algorithm) -> bool:
+    """Tell whether a row lists a setting by its text, rather than by its hash."""
+    from_file = type(algorithm).__module__ in LOADED
+    return is_plain(value) or (from_file and not re.search(r" at 0x|\.\.\.", repr(value)))
 
 
 def is_plain(value: object) -> bool:

@@ -24,7 +24,7 @@ from ...core.stream import Stream
 from ...core.wording import printable
 from ...files.own_inputs import Variable, restore
 from ...files.own_modules import Modules
-from ...files.user_code import LOADED, error_with_place
+from ...files.user_code import error_with_place
 from ...problems.metrics import best_front
 from ...problems.problem import Problem
 from ...solve.driver import prepare, search
@@ -36,7 +36,7 @@ from .fingerprints import (
     algorithm_source,
     earlier_sources,
     fingerprint,
-    is_plain,
+    goes_by_text,
     other_package,
     require,
     source_of,
@@ -155,8 +155,7 @@ def _stored_settings(algorithm: Algorithm) -> dict[str, object]:
 
 def _stored_value(value: object, algorithm: Algorithm) -> object:
     """Return a setting, or a hash of it where its text would not tell it from another."""
-    from_file = type(algorithm).__module__ in LOADED
-    if is_plain(value) or (from_file and not re.search(r" at 0x|\.\.\.", repr(value))):
+    if goes_by_text(value, algorithm):
         return value
     return f"{getattr(value, '__name__', type(value).__name__)}#{source_of(*fingerprint(value))}"
 
