@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 import masr_repro as mr
 from masr_repro.experiments.instances import Instance
-from masr_repro.problems.metrics.distances import fixed_squares
+from masr_repro.problems.metrics.indicators import fixed_squares
 from masr_repro.problems.suites.planted import FAMILIES
 from masr_repro.problems.suites.smmop import SMMOPS
 

@@ -32,11 +32,11 @@ if TYPE_CHECKING:
     from .paper.table import table as table
     from .problems.adapters import to_pymoo as to_pymoo
     from .problems.feature_selection.problem import FeatureSelection as FeatureSelection
-    from .problems.metrics.distances import igd as igd
-    from .problems.metrics.distances import igd_plus as igd_plus
-    from .problems.metrics.distances import igdx as igdx
-    from .problems.metrics.distances import psp as psp
-    from .problems.metrics.hypervolume import hv as hv
+    from .problems.metrics.indicators import hv as hv
+    from .problems.metrics.indicators import igd as igd
+    from .problems.metrics.indicators import igd_plus as igd_plus
+    from .problems.metrics.indicators import igdx as igdx
+    from .problems.metrics.indicators import psp as psp
     from .problems.metrics.sets import SolutionSet as SolutionSet
     from .problems.problem import Problem as Problem
     from .problems.real_world.instance_selection import InstanceSelection as InstanceSelection
@@ -91,14 +91,14 @@ _HOMES = {
     "SparseEA": "algorithms.baselines.sparse_ea",
     "audit_paper": "paper.audit.auditing",
     "compare": "experiments.compare",
-    "hv": "problems.metrics.hypervolume",
-    "igd": "problems.metrics.distances",
-    "igd_plus": "problems.metrics.distances",
-    "igdx": "problems.metrics.distances",
+    "hv": "problems.metrics.indicators",
+    "igd": "problems.metrics.indicators",
+    "igd_plus": "problems.metrics.indicators",
+    "igdx": "problems.metrics.indicators",
     "load_runs": "experiments.results",
     "minimize": "solve.minimize",
     "paper_problem": "problems.real_world.instances",
-    "psp": "problems.metrics.distances",
+    "psp": "problems.metrics.indicators",
     "read_checkpoint": "files.checkpoints",
     "read_platemo": "experiments.imports.platemo",
     "table": "paper.table",

@@ -47,17 +47,17 @@ SUITES = (
 )
 #: Every run is scored by these, if they apply.
 METRICS = {
-    "igdx": "problems.metrics.distances:IGDX",
-    "igdx_true": "problems.metrics.distances:IGDX_TRUE",
-    "igd": "problems.metrics.distances:IGD",
-    "hv": "problems.metrics.hypervolume:HV",
-    "sets_found": "problems.metrics.distances:SETS_FOUND",
+    "igdx": "problems.metrics.indicators:IGDX",
+    "igdx_true": "problems.metrics.indicators:IGDX_TRUE",
+    "igd": "problems.metrics.indicators:IGD",
+    "hv": "problems.metrics.indicators:HV",
+    "sets_found": "problems.metrics.indicators:SETS_FOUND",
 }
 #: These are measured when a table asks for them, from what the store keeps of a run's end.
 FURTHER_METRICS = {
-    "psp": "problems.metrics.distances:PSP",
-    "rpsp": "problems.metrics.distances:RPSP",
-    "igd_plus": "problems.metrics.distances:IGD_PLUS",
+    "psp": "problems.metrics.indicators:PSP",
+    "rpsp": "problems.metrics.indicators:RPSP",
+    "igd_plus": "problems.metrics.indicators:IGD_PLUS",
     "time": "problems.metrics:TIME",
 }
 

@@ -18,7 +18,7 @@ from sklearn.svm import SVC
 import masr_repro as mr
 from masr_repro.paper.paper_table import measure
 from masr_repro.paper.published import MEASURED
-from masr_repro.problems.metrics.distances import distance_to_sets, sets_found
+from masr_repro.problems.metrics.indicators import distance_to_sets, sets_found
 from masr_repro.problems.real_world import instance_selection, instances, linear_svm
 from masr_repro.problems.real_world.instances import DATA_SETS, REAL_WORLD
 from masr_repro.registry import ALGORITHMS, load_algorithm

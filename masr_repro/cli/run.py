@@ -128,7 +128,7 @@ def _require_writable(out: Path | None, plot: Path | None, keep: dict[str, Path 
 
 def _require_fit(point: tuple[float, ...], generation: "Generation") -> None:
     """Check the reference point as soon as the number of objectives is known."""
-    from ..problems.metrics.hypervolume import require_hv
+    from ..problems.metrics.indicators import require_hv
 
     if not generation.number:
         require_hv(point, generation.objs.shape[1], len(generation.objs))

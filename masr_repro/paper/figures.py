@@ -18,7 +18,7 @@ from ..experiments.instances import Instance
 from ..experiments.runs.jobs import paper_experiment
 from ..experiments.tables.samples import RunIndex
 from ..files.writing import write_figure
-from ..problems.metrics.distances import distance_to_sets, fixed_squares
+from ..problems.metrics.indicators import distance_to_sets, fixed_squares
 from ..problems.suites.smmop import SMMOP
 from ..solve.minimize import minimize
 from ..solve.picture import set_colour

@@ -19,7 +19,7 @@ from ..experiments.store import Store, shipped_folder
 from ..experiments.store.rows import Row
 from ..experiments.tables import statistics
 from ..experiments.tables.samples import values_of
-from ..problems.metrics.distances import distance_to_sets, igd
+from ..problems.metrics.indicators import distance_to_sets, igd
 from ..problems.suites.smmop import SMMOP
 
 _DIGITS = 9

@@ -10,7 +10,7 @@ from ..core.arrays import Floats
 from ..core.wording import name_list, printable, wrapped
 from ..files.input_file import DataSummary
 from ..problems.metrics import best_front, best_rows
-from ..problems.metrics.hypervolume import plain_hv, point_text
+from ..problems.metrics.indicators import plain_hv, point_text
 from ..problems.metrics.sets import SolutionSet, active
 from ..problems.real_world.networks import CommunityDetection
 from ..registry import METRICS

@@ -15,8 +15,7 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, fold
 from ...files.fronts import read_front
 from ...problems.metrics import best_rows
-from ...problems.metrics.distances import igd
-from ...problems.metrics.hypervolume import beyond_limit, most_points, plain_hv, scaled_hv
+from ...problems.metrics.indicators import beyond_limit, igd, most_points, plain_hv, scaled_hv
 from ...problems.real_world.instances import REAL_WORLD
 from ...problems.suites.smmop import SMMOP, SMMOPS
 from ...registry import ALGORITHMS, NOT_REPRODUCED, problem_key, score

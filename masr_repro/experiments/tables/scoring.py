@@ -15,8 +15,15 @@ from ...core.errors import InputError, fold
 from ...core.population import Population
 from ...core.wording import counted, pick_name
 from ...files.user_code import error_with_place, user_definition
-from ...problems.metrics.distances import igd, igd_plus, true_front
-from ...problems.metrics.hypervolume import common_point, plain_hv, point_text, require_hv
+from ...problems.metrics.indicators import (
+    common_point,
+    igd,
+    igd_plus,
+    plain_hv,
+    point_text,
+    require_hv,
+    true_front,
+)
 from ...problems.problem import Problem
 from ...solve.result import Result
 from ..instances import Instance
