@@ -11,6 +11,7 @@ from masr_repro.registry import ALGORITHMS
 
 from . import (
     ablation,
+    answers,
     costs,
     feature_selection,
     long_runs,
@@ -52,6 +53,9 @@ def main() -> None:
         "repeated_rows": feature_selection.repeated,
         "selectors": feature_selection.bundled,
         "selection_time": feature_selection.seconds,
+        "answers": answers.answers,
+        "completeness": answers.completeness,
+        "exchanges": answers.exchanges,
         "outside": outside.outside,
         "ablation": ablation.ablation,
         "weak_spots": weak_spots.weak_spots,

@@ -1,4 +1,7 @@
-"""Scout with each of its mechanisms switched off, on a problem that needs it."""
+"""Scout with each of its mechanisms switched off, on a problem that needs it.
+
+It runs without the exchanges, as revision 2. `answers.exchanges` has the ablation of those.
+"""
 
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -10,7 +13,7 @@ import masr_repro as mr
 from masr_repro.algorithms.scout import (
     algorithm,
     evaluation,
-    newton,
+    local_search,
     restarts,
     selection,
     variation,
@@ -35,7 +38,7 @@ def _switches() -> dict[str, tuple[Switch, str, int]]:
     plain = [restarts.Plan(None, False, 0.1)]
     uncornered = [plan for plan in restarts.PLANS if not plan.cornered]
     unmerged = [plan._replace(merged=False) for plan in restarts.PLANS]
-    no_advice = patch.object(newton.Model, "advise", lambda _, __, x, *___: x[None])
+    no_advice = patch.object(local_search.Newton, "advise", lambda _, __, x, *___: x[None])
     return {
         "Each variable alone": (
             patch.object(algorithm._Search, "_try_each_alone"),
@@ -52,7 +55,7 @@ def _switches() -> dict[str, tuple[Switch, str, int]]:
         "Continuation": (_without_kind("continue"), "Bent", 30_000),
         "Tracing": (patch.object(algorithm, "_TRACING", 0), "MMF3", 10_000),
         "Newton steps": (no_advice, "G7", 10_000),
-        "Mixed derivatives": (patch.object(newton, "_MOST_PAIRS", 0), "Rosenbrock", 10_000),
+        "Mixed derivatives": (patch.object(local_search, "_MOST_PAIRS", 0), "Rosenbrock", 10_000),
         "Probing unused variables": (patch.object(LocalSearch, "_probe"), "Coupled", 20_000),
         "Filling gaps": (patch.object(variation.Variation, "fill", lambda _: 0), "Units", 100_000),
         "Choosing medoids": (patch.object(selection, "_swap"), "SMOP1", 20_000),
@@ -71,7 +74,9 @@ def _switches() -> dict[str, tuple[Switch, str, int]]:
 
 def _score(name: str, evaluations: int) -> str:
     each = replace(case(name), evaluations=evaluations)
-    scores = [each.scores(each.run(mr.Scout(), seed))[each.metric] for seed in _SEEDS]
+    scores = [
+        each.scores(each.run(mr.Scout().at_revision(2), seed))[each.metric] for seed in _SEEDS
+    ]
     return f"{np.mean(scores):.3g} ± {np.std(scores, ddof=1) / np.sqrt(len(scores)):.1g}"
 
 

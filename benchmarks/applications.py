@@ -485,6 +485,21 @@ def _suppliers() -> Application:
     return Application(problem, 10_000, lambda: product((2, 8, 14), (5, 11)))
 
 
+def _robust_fit() -> Application:
+    """Three of 30 columns explain a signal with the least absolute error. Each has a twin."""
+    random = np.random.RandomState(1)
+    columns = random.randn(60, 30) + 0.7 * random.randn(60, 1)
+    columns[:, [20, 21, 22]] = columns[:, [3, 7, 11]] * [0.8, -1.5, 2]
+    signal = columns[:, [3, 7, 11]] @ [2, -1, 1]
+    problem = mr.Problem.from_function(
+        lambda x: abs(x @ columns.T - signal).mean(axis=1) + 0.02 * _count(x),
+        lower=-4,
+        upper=4,
+        dim=30,
+    )
+    return Application(problem, 10_000, lambda: product((3, 20), (7, 21), (11, 22)))
+
+
 TUNING: dict[str, Callable[[], Application]] = {
     "Regression": _regression,
     "Recovery": _recovery,
@@ -500,6 +515,8 @@ TUNING: dict[str, Callable[[], Application]] = {
     "Best subsets": _best_subsets,
     "Actuators": _actuators,
 }
+#: For the move that serves where the objective has kinks.
+FOR_ABLATION: dict[str, Callable[[], Application]] = {"Robust fit": _robust_fit}
 #: No choice in Scout's design may rest on these.
 HELD_OUT: dict[str, Callable[[], Application]] = {
     "Formula": _formula,

@@ -1,8 +1,8 @@
 """Problems that we did not write, on which Scout is set against the other algorithms.
 
 They are SMOP, MMF and Omni-test, pymoo's problems (Blank and Deb, 2020), and applications as
-PlatEMO formulates them, with data from our own random numbers. `experiments/scout.py` says which
-of them served for tuning.
+PlatEMO formulates them, with data from our own random numbers. `paper/campaign/scout.py` says
+which of them served for tuning.
 """
 
 import re
@@ -68,7 +68,8 @@ class Case:
         if self.metric == "igdx":
             own = self.target is None
             return {"igdx": result.metrics["igdx"] if own else mr.igdx(result.decs, self.target)}
-        if not len(rows := best_rows(result.objs, result.cons)):
+        rows = best_rows(result.objs, result.cons)
+        if not len(rows):
             return {}
         objs = self.problem.evaluate(result.decs[rows])
         if self.metric == plan.GAP:
@@ -115,7 +116,8 @@ def _clutch() -> Case:
     source = Clutch()
 
     def values(x: Floats, key: str) -> Floats:
-        source._evaluate(x.astype(int), out := {})
+        out = {}
+        source._evaluate(x.astype(int), out)
         return np.asarray(out[key])
 
     problem = mr.Problem.from_function(

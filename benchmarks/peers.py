@@ -16,7 +16,7 @@ from masr_repro.core.arrays import Floats
 from .applications import Application
 
 _DEAD_ZONE = 0.03  # of a real variable's width, for CMA-ES and pymoo
-_DUST = 1e-4  # the same for the end of SLSQP, which needs a smooth function on the way
+_DUST = 1e-4, 1e-2  # the same for the end of SLSQP, which gets credit for either
 _POPULATION, _PATIENCE = 50, 15  # of pymoo; generations without a gain before it restarts
 _PENALTY = 100
 
@@ -48,35 +48,43 @@ class _Counted:
 
 
 def _slsqp(counted: _Counted, random: np.random.RandomState) -> None:
-    """Descend once from a sparse start. Of two objectives, lower a random weighted sum."""
+    """Descend once in a random part of the variables. Of two objectives, lower a weighted sum."""
     from scipy.optimize import minimize
 
     problem, seen = counted.problem, {}
-    start = random.uniform(problem.lower, problem.upper) * (random.rand(problem.dim) < 0.2)
-    start = problem.space.repair(start[None])[0]
+    off = np.clip(0, problem.lower, problem.upper)
+    allowed = (random.rand(problem.dim) < random.uniform(0.4, 0.9)) | (off != 0)
+    anywhere = random.uniform(problem.lower, problem.upper)
+    start = np.where(allowed & (random.rand(problem.dim) < 0.2), anywhere, off)
     objs, cons = counted(start[None])
     weights = random.dirichlet(np.ones(objs.shape[1]))
 
-    def values(x: Floats) -> tuple[Floats, Floats]:
-        if x.tobytes() not in seen:
+    def solution(part: Floats) -> Floats:
+        x = off.copy()
+        x[allowed] = part
+        return x
+
+    def values(part: Floats) -> tuple[Floats, Floats]:
+        if part.tobytes() not in seen:
             # Not quite zero, or a price for each variable in use would wreck the differences.
-            seen[x.tobytes()] = counted(np.where(x == 0, 1e-30, x)[None])
-        return seen[x.tobytes()]
+            seen[part.tobytes()] = counted(solution(np.where(part == 0, 1e-30, part))[None])
+        return seen[part.tobytes()]
 
     constraints = []
-    if counted.residuals:  # any other constraint of these problems is a count, which has no slope
-        constraints.append({"type": "eq", "fun": counted.residuals})
+    residuals = counted.residuals
+    if residuals:  # any other constraint of these problems is a count, which has no slope
+        constraints.append({"type": "eq", "fun": lambda part: residuals(solution(part))})
     elif cons.size:
-        constraints.append({"type": "ineq", "fun": lambda x: -values(x)[1][0]})
+        constraints.append({"type": "ineq", "fun": lambda part: -values(part)[1][0]})
     end = minimize(
-        lambda x: values(x)[0][0] @ weights,
-        start,
+        lambda part: values(part)[0][0] @ weights,
+        start[allowed],
         method="SLSQP",
-        bounds=np.c_[problem.lower, problem.upper],
+        bounds=np.c_[problem.lower, problem.upper][allowed],
         constraints=constraints,
         options={"maxiter": 40, "ftol": 1e-10},
     )
-    counted.ends.append(counted.decoded(end.x[None], _DUST))
+    counted.ends += [counted.decoded(solution(end.x)[None], dust) for dust in _DUST]
 
 
 def _cma(counted: _Counted, random: np.random.RandomState) -> None:

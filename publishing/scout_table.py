@@ -1,13 +1,15 @@
 """The page that sets Scout beside the other algorithms, from whatever runs are stored."""
 
-from collections.abc import Iterable
+from functools import cache, partial
 from statistics import median
 
+from masr_repro.algorithms.scout.algorithm import Scout
 from masr_repro.experiments.instances import Instance
 from masr_repro.experiments.runs.jobs import Experiment
 from masr_repro.experiments.store import Store
+from masr_repro.experiments.store.rows import Row
 from masr_repro.experiments.tables import statistics
-from masr_repro.experiments.tables.samples import values_of
+from masr_repro.experiments.tables.samples import RunIndex, values_of
 from masr_repro.paper.campaign import scout as plan
 from masr_repro.paper.document import Block, Table, figure, markdown_page, span
 from masr_repro.problems.suites.planted import FAMILIES
@@ -18,7 +20,8 @@ _INTRODUCTION = (
     "true Pareto sets to the population (`igdx_true`), and lower is better. Over several problems "
     "it is the geometric mean of their means. The runs a problem are in brackets, and run r has "
     "seed r. The best rival is the best of those that have runs. Scout's defaults were chosen with "
-    "seeds from 1001, and without the problems that are marked as held out."
+    "seeds from 1001, and without the problems that are marked as held out. A cell names "
+    "Scout's revision if an earlier one has more runs than the present one."
 )
 _SOLVED = 1e-4  # a gap to the least known value below which two results count as equal
 _COLUMNS = ["Scout", "Sets found", "Best rival", "Its distance", "Its sets"]
@@ -28,17 +31,33 @@ class Runs:
     """The runs of Scout and of its rivals, from the store and from Scout's part of it."""
 
     def __init__(self, store: Store, part: Store) -> None:
-        self.part, self._stores = part, (store, part)
+        self.part, self._index = part, RunIndex(store, also=[part])
+        self._rows = cache(self._stored_rows)
 
-    def of(self, name: str, instances: Iterable[Instance], metric: str) -> list[list[float]]:
+    def of(self, name: str, instances: list[Instance], metric: str) -> list[list[float]]:
         """Return one metric of an algorithm's runs, for each instance."""
-        setups = [Experiment.of(name, each).setup for each in instances]
-        runs = [self._stores[0].runs(setup) | self._stores[1].runs(setup) for setup in setups]
-        return [values_of([each[seed] for seed in sorted(each)], metric) for each in runs]
+        revision = self._revision(name, instances)
+        return [values_of(self._rows(name, each, revision), metric) for each in instances]
+
+    def note(self, name: str, instances: list[Instance]) -> str:
+        """Return what follows a number of runs, if those are of an earlier revision of Scout."""
+        return _revision_note(self._revision(name, instances) or Scout.revision)
+
+    def _revision(self, name: str, instances: list[Instance]) -> int | None:
+        if name != plan.SCOUT:
+            return None
+        return plan.measured_revision(instances, partial(self._rows, name))
+
+    def _stored_rows(self, name: str, instance: Instance, revision: int | None) -> list[Row]:
+        experiment = (
+            plan.scout_on(instance, revision) if revision else Experiment.of(name, instance)
+        )
+        return self._index.of_experiment(experiment)
 
     def distance(self, name: str, instances: list[Instance], metric: str = "igdx_true") -> float:
         """Return the geometric mean of the instances' means; infinity if one has no runs."""
-        if not all(samples := self.of(name, instances, metric)):
+        samples = self.of(name, instances, metric)
+        if not all(samples):
             return float("inf")
         means = list(map(statistics.mean, samples))
         return statistics.geometric_mean(means) if all(means) else 0.0
@@ -47,7 +66,8 @@ class Runs:
         """Return the distance with the number of runs."""
         counts = list(map(len, self.of(name, instances, metric)))
         value = figure(self.distance(name, instances, metric))
-        return f"{value} ({span(counts)})" if all(counts) else "no runs"
+        note = self.note(name, instances)
+        return f"{value} ({span(counts)}{note})" if all(counts) else "no runs"
 
     def found(self, name: str, instances: list[Instance]) -> str:
         """Return how many of the true sets were found, over all runs."""
@@ -59,7 +79,8 @@ class Runs:
         """Return the cells under `_COLUMNS`."""
         own = [self.shown(plan.SCOUT, instances), self.found(plan.SCOUT, instances)]
         rival = min(plan.RIVALS, key=lambda name: self.distance(name, instances))
-        if not (found := self.found(rival, instances)):
+        found = self.found(rival, instances)
+        if not found:
             return [*own, "", "no runs", ""]
         return [*own, rival, self.shown(rival, instances), found]
 
@@ -69,6 +90,10 @@ def scout_page(store: Store, part: Store) -> str:
     runs, sections = Runs(store, part), (_outside, _smmop, _planted, _budgets, _real_world)
     blocks = [block for section in sections for block in section(runs)]
     return markdown_page(["# Scout", _INTRODUCTION, *blocks])
+
+
+def _revision_note(revision: int) -> str:
+    return "" if revision == Scout.revision else f", revision {revision}"
 
 
 def _outside(runs: Runs) -> list[Block]:
@@ -83,7 +108,8 @@ def _outside(runs: Runs) -> list[Block]:
                 continue
             own, best = scores[plan.SCOUT], scores[rivals[0]]
             ratios.append(_ratio(metric, median(own), median(best)))
-            shown = [f"{median(each):.4g} ({len(each)})" for each in (own, best)]
+            note = _revision_note(plan.outside_revision(runs.part, problem))
+            shown = f"{median(own):.4g} ({len(own)}{note})", f"{median(best):.4g} ({len(best)})"
             test = _rank_sign("hv" if metric == "hv" else "igd", own, best)
             score = "gap" if metric == plan.GAP else metric.upper()
             rows.append([problem, score, shown[0], rivals[0], shown[1], f"{ratios[-1]:.2f}", test])
@@ -162,7 +188,12 @@ def _real_world(runs: Runs) -> list[Block]:
     rows, names = [], (plan.SCOUT, *plan.MAIN_RIVALS)
     for instance in plan.real_world():
         own, *rivals = samples = [runs.of(name, [instance], "hv")[0] for name in names]
-        cells = [f"{statistics.mean(s):.4f} ({len(s)})" if s else "no runs" for s in samples]
+        cells = [
+            f"{statistics.mean(each):.4f} ({len(each)}{runs.note(name, [instance])})"
+            if each
+            else "no runs"
+            for name, each in zip(names, samples, strict=True)
+        ]
         best = max(filter(None, rivals), key=statistics.mean, default=[])
         testable = statistics.can_differ(len(own), len(best))
         verdict = statistics.sign("hv", own, best) if testable else "too few runs"

@@ -49,3 +49,8 @@ def test_settings_give_an_earlier_revision(suffix, revision, oracle):
     oracle.require_same_maths()
     algorithm = load_algorithm(name := f"MASR-MMEA{suffix}").at_revision(revision)
     assert fingerprint(algorithm) == json.loads(RECORD.read_text())[name][str(revision)]
+
+
+def test_scout_can_search_as_its_revision_2(oracle):
+    oracle.require_same_maths()
+    assert fingerprint(mr.Scout().at_revision(2)) == json.loads(RECORD.read_text())["Scout"]["2"]

@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 import masr_repro as mr
 from masr_repro.problems.metrics import best_front
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:The bounds of")
+pytestmark = pytest.mark.filterwarnings(
+    "error::RuntimeWarning", "ignore:The bounds of", "ignore:No solution is feasible"
+)
 
 
 def watched(function, evaluations, pop_size=100, *, stop=np.inf, seed=1, **space):

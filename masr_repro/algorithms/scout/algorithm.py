@@ -1,7 +1,9 @@
 """Scout's driver: it shares the budget between the kinds of search, and reports the archive."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -11,17 +13,18 @@ from ...core.errors import FAILED, InputError
 from ...core.population import Population, Solutions
 from ...core.run import Run
 from ...core.space import Space
-from .archive import GAP, LAG, REFINED
+from .archive import GAP, LAG, REFINED, Archive
 from .evaluation import BudgetSpentError, Evaluator
+from .exchange import Exchange
 from .local_search import LocalSearch
-from .newton import changed
+from .models import changed
 from .restarts import Restarts
-from .scalarisation import TOLERANCE, Aim, Scale
+from .scaling import TOLERANCE, Aim, Scale, Variables
 from .selection import Selection
-from .variables import Variables
 from .variation import Variation
 
 _SAMPLE = 24  # solutions at the start, from every variable off to every variable in use
+_EARLIER_AT_ONCE = 1000  # earlier evaluations that are taken in before the scale follows them
 #: The least share of the budget of each kind of search, and the share that goes by credit.
 FLOORS = {"explore": 0.1, "polish": 0.05, "breed": 0.25, "refine": 0.06, "continue": 0.07}
 _EARNED = 0.6
@@ -35,33 +38,46 @@ _EXHAUSTED = 0.003  # the recent share of new solutions at which the search ends
 
 @dataclass(frozen=True, kw_only=True)
 class Scout(Algorithm):
-    """Our own, not the paper's: local search, restarts and breeding around one archive.
+    """Our own algorithm, for finding every equivalent sparse answer. It is not the paper's.
 
     It has no settings. It never exceeds the budget, and ends early if it has nothing left to try.
-    `pop_size` is the most solutions that it returns.
+    `pop_size` is the most solutions that it returns, and the result's `completeness` says whether
+    more answers may exist.
+
+    Examples
+    --------
+    >>> from masr_repro import Problem, Scout, minimize
+    >>> def cost(x):  # either x1 or x4 has to be chosen
+    ...     return x.sum(axis=1) + 2 * (x[:, 1] + x[:, 4] == 0)
+    >>> problem = Problem.from_function(cost, kinds="binary", dim=6)
+    >>> [each.names for each in minimize(problem, Scout(), max_evaluations=500).sets]
+    [('x1',), ('x4',)]
     """
 
-    revision = 2
+    revision = 3
     min_pop_size = 1
+    two_sided_equalities = True
+    takes_earlier_evaluations = True
+    #: Switches off all that revision 3 added, so that a study of revision 2 can be replayed.
+    _as_revision_2 = False
 
     def search(self, run: Run) -> Iterator[Solutions]:
         """Yield the best so far after the start, and whenever the run has grown by a thirtieth."""
-        variables = Variables(run)
-        densities = np.r_[0, np.geomspace(1 / variables.dim, 1, _SAMPLE - 1)]
-        decs = np.vstack([run.start, variables.sample(densities)])
-        while ((sample := _first_batch(run, decs)).objs[:, 0] == FAILED).all():
+        variables = Variables(run, by_bounds=self._as_revision_2)
+        sample = run.earlier if run.earlier else _first_batch(run, variables, retry=False)
+        while (sample.objs[:, 0] == FAILED).all():
             yield sample.take(np.arange(1))
-            decs = variables.sample(np.sqrt(densities))
-        scale = Scale(sample.take(np.flatnonzero(sample.objs[:, 0] != FAILED)))
-        evaluate = Evaluator(run, Aim(variables, scale), sample)
+            sample = _first_batch(run, variables, retry=True)
+        evaluate = self._evaluator(run, variables, sample)
+        search = _Search(run, evaluate)
 
         def best() -> Selection:
             evaluate.archive.update_lags()
-            return Selection(evaluate.archive, run.pop_size)
+            return Selection(evaluate.archive, run.pop_size, still_finding=search.still_finding())
 
         due = 0
         try:
-            for _ in _Search(run, evaluate).steps():
+            for _ in search.steps():
                 if due <= run.evaluations < run.max_evaluations:
                     due = run.evaluations + max(min(run.pop_size, 100), run.evaluations // 30)
                     yield best()
@@ -72,6 +88,32 @@ class Scout(Algorithm):
             raise
         yield best()
 
+    def _evaluator(self, run: Run, variables: Variables, sample: Population) -> Evaluator:
+        """Return an evaluator that knows the sample. Its first rows give the first scale."""
+        sound = sample.take(np.flatnonzero(sample.objs[:, 0] != FAILED))
+        all_off = sound.objs[(sound.decs == variables.off).all(axis=1)]
+        first = sound.take(np.arange(min(len(sound), _SAMPLE))) if run.earlier else sound
+        scale = Scale(first, all_off[0] if len(all_off) and not self._as_revision_2 else None)
+        aim = Aim(variables, scale)
+        archive = Archive(aim, sample, run.pop_size, keeps_answers=not self._as_revision_2)
+        if not run.earlier:
+            return Evaluator(run, archive, sample)
+        evaluate = Evaluator(run, archive, first)
+        rest = np.arange(len(first), len(sound))
+        for start in range(0, len(rest), _EARLIER_AT_ONCE):
+            archive.refresh()
+            evaluate.take_in(sound.take(rest[start : start + _EARLIER_AT_ONCE]))
+        evaluate.take_in(sample.take(np.flatnonzero(sample.objs[:, 0] == FAILED)))
+        return evaluate
+
+    def at_revision(self, revision: int) -> Self | None:
+        """Return a copy that searches as a revision did, if that is this one or revision 2."""
+        if revision != 2 or self.revision != Scout.revision:
+            return super().at_revision(revision)
+        earlier = copy(self)
+        vars(earlier).update(revision=2, _as_revision_2=True)
+        return earlier
+
     def memory(self, dim: int, pop_size: int) -> float:
         """Estimate the bytes that a run needs. The archive ends several times as large."""
         return 200.0 * (pop_size + 150) * dim + 32.0 * pop_size**2
@@ -81,10 +123,23 @@ class Scout(Algorithm):
         return 1
 
 
-def _first_batch(run: Run, decs: Floats) -> Population:
-    decs = run.space.repair(decs)
-    rows = np.sort(np.unique(decs, axis=0, return_index=True)[1])
-    return run.evaluate(decs[rows[: run.max_evaluations - run.evaluations]])
+def _first_batch(run: Run, variables: Variables, *, retry: bool) -> Population:
+    """Evaluate the user's starts and a sample, from every variable off to every variable in use."""
+    densities = np.r_[0, np.geomspace(1 / variables.dim, 1, _SAMPLE - 1)]
+    if retry:
+        decs = variables.sample(np.sqrt(densities))
+    else:
+        decs = np.vstack([run.start, variables.sample(densities)])
+    decs = _distinct(run.space.repair(decs))
+    size = len(decs) + -len(decs) % (run.batch_size or 1)
+    if size > len(decs):
+        more = variables.sample(np.resize(densities[::-1], 10 * size))
+        decs = _distinct(run.space.repair(np.vstack([decs, more])))[:size]
+    return run.evaluate(decs[: run.max_evaluations - run.evaluations])
+
+
+def _distinct(decs: Floats) -> Floats:
+    return decs[np.sort(np.unique(decs, axis=0, return_index=True)[1])]
 
 
 class _Search:
@@ -93,14 +148,24 @@ class _Search:
     def __init__(self, run: Run, evaluate: Evaluator) -> None:
         self._run, self._evaluate, self._archive = run, evaluate, evaluate.archive
         self._bending = 0.5  # how often, of late, going on along a set took more than a line
+        self._exhausted = False  # whether hardly anything that it tries is new
         self._restarts = Restarts(evaluate, run.max_evaluations)
         self._variation = Variation(evaluate, min(max(run.max_evaluations // 200, 20), 200))
+        self._exchange = Exchange(run, evaluate, self._restarts)
+        evaluate.spares = self._variation.offspring
+
+    def still_finding(self) -> bool:
+        """Tell whether the search is likely to find more answers if it goes on."""
+        return not self._exhausted and self._exchange.still_finding()
 
     def steps(self) -> Iterator[None]:
         """Search, and keep the last evaluations for the gaps or, under noise, for repeats."""
         run, evaluate = self._run, self._evaluate
         turns, last = self._turns(), min(run.max_evaluations // 10, 6 * run.pop_size)
-        self._try_each_alone()
+        if run.evaluations >= run.max_evaluations:
+            return
+        if not run.earlier or len(run.earlier) < 2 * run.space.dim:
+            self._try_each_alone()
         for _ in turns:
             yield
             if run.evaluations >= run.max_evaluations - last:
@@ -145,7 +210,7 @@ class _Search:
         hopes = np.where(np.isin(names, ["explore", "polish", "breed"]), _HOPE, 0)
         # A large budget means cheap evaluations, beside which small batches waste time.
         batch_cost = min(max((run.max_evaluations / 20_000) ** 2, 5), 150)
-        novelty, due = 1.0, 0
+        novelty, due, cost = 1.0, 0, float(_SAMPLE)
         while novelty > _EXHAUSTED:
             yield
             evaluate.watch_noise()
@@ -154,13 +219,15 @@ class _Search:
                 if self._archive.refresh():  # the centre has moved with the scale
                     for optimum in restarts.sets:
                         optimum.stale = 0
+            if evaluate.is_tested:  # under noise there are no ties to find
+                yield from self._exchange.turns(cost, credits.sum() / costs.sum(), batch_cost)
             turn = int(clocks.argmin())
             before = run.evaluations, evaluate.asked, evaluate.batches, evaluate.credit
             kinds[names[turn]]()
             after = run.evaluations, evaluate.asked, evaluate.batches, evaluate.credit
             spent, asked, batches, credit = np.subtract(after, before)
-            novelty += 0.05 * (min(spent / max(asked, 1), 1) - novelty)
             cost = max(spent, asked / 4, batch_cost * max(batches, 1))
+            novelty += 0.05 * (min(spent / max(asked, 1), 1) - novelty)
             fading = 1 / (1 + cost / (100 + run.evaluations / 100))
             credits[turn], costs[turn] = (
                 fading * credits[turn] + credit,
@@ -170,6 +237,7 @@ class _Search:
             share = FLOORS[names[turn]] + _EARNED * rates[turn] / rates.sum()
             share += self._bonus(names[turn])
             clocks[turn] += cost / share
+        self._exhausted = True
 
     def _bonus(self, kind: str) -> float:
         """Return a further share for what is needed now, whatever its credit."""
@@ -206,16 +274,19 @@ class _Search:
         variables, sets = self._evaluate.aim.variables, self._restarts.sets
         lot, which = variables.numbers(2)
         x = sets[int(which * len(sets))].search.x
-        if lot < 0.6 and (placing := variables.placing(x)).any():
+        placing = variables.placing(x)
+        if lot < 0.6 and placing.any():
             return self._settle(self._evaluate(np.where(placing, variables.sample(np.ones(1)), x)))
         return self._settle(self._variation.slid())
 
     def _trace(self) -> bool:
         """Follow a set beyond a loose end, by predictor and corrector, and tell whether it bent."""
-        variables, (least, most), bent = self._evaluate.aim.variables, _STRIDES, False
+        variables, bent = self._evaluate.aim.variables, False
+        least, most = _STRIDES
         last, x = self._variation.loose_end()
         for _ in range(10):
-            if not (length := self._stride(last, x)):
+            length = self._stride(last, x)
+            if not length:
                 break
             step = (x - last) * min(most, max(2 * length, least)) / length
             start = self._evaluate(np.where(x == variables.off, x, x + step)[None])
@@ -241,6 +312,6 @@ class _Search:
 
     def _search(self, start: Population, step: float) -> LocalSearch:
         search = LocalSearch(self._evaluate, self._evaluate.aim, start, step)
-        search.model.couplings = self._restarts.nearest(start.decs[0]).model.couplings
+        search.newton.couplings = self._restarts.nearest(start.decs[0]).newton.couplings
         search.free = search.free & ~search.aim.variables.placing(search.x)
         return search

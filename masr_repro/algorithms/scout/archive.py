@@ -1,4 +1,4 @@
-"""The bounded archive that sees every evaluation: the front, and the best of each niche.
+"""The bounded archive that sees every evaluation: the front, the best of each niche, and ties.
 
 A member is one row of a table. Its first columns are named below, and its objectives, variables
 and constraints follow them.
@@ -6,11 +6,11 @@ and constraints follow them.
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Bools, Floats, Ints
 from ...core.errors import FAILED
 from ...core.jit import inlined_kernel, kernel
 from ...core.population import Population
-from .scalarisation import STEEPEST, TIE, Aim
+from .scaling import STEEPEST, TIE, Aim, scaled, soft_maximum
 
 #: LAG is the distance behind the front, and GAP that to the nearest member when last measured.
 #: CHILDREN and REFINED count what the member has been used for.
@@ -20,6 +20,9 @@ PLACE, OBJS = 7, 23
 
 #: The least and the most by which a solution is worse than each member, and the squared distance.
 Excess = tuple[Floats, Floats, Floats]
+#: The column of the first variable. Then, for each: its value when off, whether it is whole, and
+#: whether it has an off at all, which a variable with listed values may lack.
+Kinds = tuple[int, Floats, Bools, Bools]
 
 _NICHE = 0.1  # a niche's radius: the root mean square difference in the variables in use
 _LAG, _WIDEST = 0.004, 2.0  # the lag for which it grows by one radius, and its limit
@@ -27,6 +30,7 @@ _BEHIND = 0.01  # the lag that halves a member's merit
 _SAME = 0.02  # the distance within which solutions that tie are one answer
 _FAR = 10.0  # extents beyond which a loss weighs no more, since the scale may yet prove wrong
 _HYSTERESIS = 1.2  # how much more merit a newcomer needs than the member that it displaces
+_OWN_CHOICES = 0.8  # the share of a pointwise front's members that have their own variables
 _MOST_CREDIT = 0.1  # for what one solution adds
 
 
@@ -34,7 +38,8 @@ class Table:
     """At most `capacity` members, none of which a dominating one makes needless."""
 
     def __init__(self, capacity: int, width: int) -> None:
-        self._slots, self.count = np.zeros((capacity, width)), 0
+        self.capacity, self.count = capacity, 0
+        self._slots = np.zeros((capacity, width))
 
     @property
     def rows(self) -> Floats:
@@ -49,37 +54,63 @@ class Table:
         self.count, added = _offer(self._slots, self.count, rows, front, frame, off)
         return added
 
+    def offer_ties(self, rows: Floats, values: tuple[Floats, Floats], kinds: Kinds) -> int:
+        """Take in the rows that tie with the best, by their `values` and those of the members.
+
+        Return how many of them are new, or better than a tie with what they replace.
+        """
+        self.count, arrivals = _offer_ties(self._slots, self.count, rows, *values, kinds)
+        return arrivals
+
     def remove(self, row: int) -> None:
         """Drop a member."""
         self._slots[row], self.count = self.rows[-1], self.count - 1
 
     def enlarge(self, more: int) -> None:
         """Make room for more members."""
+        self.capacity += more
         self._slots = np.pad(self._slots, ((0, more), (0, 0)))
 
 
 class Archive:
-    """The `front` is spread in the objectives alone. The `elite` is spread in each niche too."""
+    """Three tables.
 
-    def __init__(self, aim: Aim, sample: Population, size: int) -> None:
+    The `front` is spread in the objectives alone, and the `elite` in each niche too. The `answers`
+    have the best solution for each choice of variables that ties with the front, if they are kept.
+    """
+
+    def __init__(self, aim: Aim, sample: Population, size: int, *, keeps_answers: bool) -> None:
         self.aim, dim, axes = aim, aim.variables.dim, OBJS - PLACE
         self._ends = OBJS + np.cumsum([sample.objs.shape[1], dim, sample.cons.shape[1]])
         self.front = Table(max(size + 50, 400), self._ends[-1])
         self.elite = Table(size + 50, self._ends[-1])
+        self.answers = Table(size + self.front.capacity if keeps_answers else 0, self._ends[-1])
+        #: Whether the front is made of single points, such as one for each number of variables.
+        #: Otherwise it is a curve or a surface, and answers are compared at its centre.
+        self.pointwise = sample.objs.shape[1] == 1 or not aim.variables.real.any()
+        #: How often a solution has joined the answers, other than as a slight gain on itself.
+        self.arrivals = 0
         directions = aim.variables.stream.rand(dim, axes) - 0.5
         directions /= np.sqrt((directions**2).sum(axis=1, keepdims=True))
         directions = np.eye(dim, axes) if dim <= axes else directions
+        variables = aim.variables
+        has_off = ~(variables.listed & (variables.off != 0))
+        self._kinds: Kinds = int(self._ends[0]), variables.off, variables.whole, has_off
         self._projection = np.ascontiguousarray(directions / aim.variables.width[:, None])
 
     def solutions(self, rows: Floats) -> Population:
-        """Return the solutions in some rows of either table."""
+        """Return the solutions in some rows of any table."""
         first, second, _ = self._ends
         parts = rows[:, first:second], rows[:, OBJS:first], rows[:, second:]
         return Population(*(part.copy() for part in parts))
 
+    def objectives(self, rows: Floats) -> Floats:
+        """Return the objectives in some rows, without a copy."""
+        return rows[:, OBJS : self._ends[0]]
+
     def add(self, batch: Population) -> Floats:
-        """Offer solutions to both tables, and return how much each has added to them."""
-        variables, scale, _, _ = self.aim
+        """Offer solutions to the tables, and return how much each has added."""
+        variables, scale = self.aim.variables, self.aim.scale
         violations = np.where(batch.objs[:, 0] == FAILED, np.inf, scale.violations(batch.cons))
         marks = np.zeros((len(batch), OBJS))
         _locate(batch.decs, variables.off, self._projection, marks)
@@ -88,27 +119,63 @@ class Archive:
         rows[:, PRICE] = prices if len(scale.low) > 1 else 0  # the one best value is never lost
         added = self.front.offer(rows, rows[:0], self._frame, variables.off[:0])
         rows[:, PRICE] = prices
+        self.arrivals += self._offer_answers(rows)
         return added + self.elite.offer(rows, self.front.rows, self._frame, variables.off)
 
     def refresh(self) -> bool:
         """Bring the scale and the lags up to date, and tell whether the scale has moved."""
         front, scale = self.front.rows, self.aim.scale
-        if moved := not front[0, VIOLATION] and scale.fit(front[:, OBJS : self._ends[0]]):
+        moved = not front[0, VIOLATION] and scale.fit(self.objectives(front))
+        if moved:
             front[:, GAP] = self.elite.rows[:, GAP] = 0
         self.update_lags()
+        if self.answers.capacity:
+            self._review_answers()
         return moved
+
+    def values(self, objs: Floats) -> Floats:
+        """Return what answers are compared by: scaled objectives, or one value for the centre."""
+        if self.pointwise:
+            return scaled(np.ascontiguousarray(objs), self._origin, self.aim.scale.extent)
+        return soft_maximum(self.aim.scale.objs(np.ascontiguousarray(objs)))
+
+    def pad_answers(self, rows: Floats) -> Bools:
+        """Tell which rows only add variables to one of the answers."""
+        return _pad(rows, self.answers.rows, self._kinds)
+
+    def _offer_answers(self, rows: Floats) -> int:
+        if not self.answers.capacity:
+            return 0
+        values = self._values_of(rows), self._values_of(self.answers.rows)
+        return self.answers.offer_ties(rows, values, self._kinds)
+
+    def _values_of(self, rows: Floats) -> Floats:
+        values = self.values(self.objectives(rows))
+        return values if self.pointwise else values + rows[:, PRICE, None]
+
+    def _review_answers(self) -> None:
+        """Tell from the front whether it is made of single points, and choose the answers again."""
+        front, variables = self.solutions(self.front.rows), self.aim.variables
+        if front.objs.shape[1] > 1 and variables.real.any():
+            choices = np.where(variables.whole, front.decs, front.decs != variables.off)
+            distinct = len({each.tobytes() for each in choices + 0.0})
+            self.pointwise = distinct > max(_OWN_CHOICES * len(front), 1)
+        rows = np.concatenate([self.answers.rows, self.front.rows, self.elite.rows])
+        self.answers.count = 0
+        self._offer_answers(rows)
 
     def update_lags(self) -> None:
         """Measure the elite against the front as it is now."""
         _update_lags(self.elite.rows, self.front.rows, self._frame)
 
     @property
+    def _origin(self) -> Floats:
+        """A point on the front, where rounding hides no difference."""
+        return self.objectives(self.front.rows)[0] if self.front.count else self.aim.scale.low
+
+    @property
     def _frame(self) -> Floats:
-        """An origin on the front, where rounding hides no difference, and the inverse extent."""
-        origin = (
-            self.front.rows[0, OBJS : self._ends[0]] if self.front.count else self.aim.scale.low
-        )
-        return np.array([origin, 1 / self.aim.scale.extent])
+        return np.array([self._origin, 1 / self.aim.scale.extent])
 
     def note_refined(self, start: Floats, end: Floats) -> bool:
         """Drop a local search's start for its end, and tell whether that is a member."""
@@ -303,3 +370,77 @@ def _copy(rows: Floats, own: Floats, i: int, slots: Floats, keys: Floats, k: int
         slots[k, j] = rows[i, j]
     for m in range(len(keys)):
         keys[m, k] = own[m, i]
+
+
+# How the choice of variables of one solution relates to that of another.
+_OTHER, _SAME_CHOICE, _ADDS, _OMITS = range(4)
+
+
+@kernel
+def _relation(a: Floats, b: Floats, kinds: Kinds) -> int:
+    """Compare two rows by the values of their whole variables and the signs of the others."""
+    first, off, whole, has_off = kinds
+    adds = omits = False
+    for j in range(len(off)):
+        ours, theirs = a[first + j] - off[j], b[first + j] - off[j]
+        if ours == theirs or (not whole[j] and np.sign(ours) == np.sign(theirs)):
+            continue
+        adds, omits = adds or ours != 0, omits or theirs != 0
+        if (adds and omits) or not has_off[j]:
+            return _OTHER
+    return _ADDS if adds else _OMITS if omits else _SAME_CHOICE
+
+
+@kernel
+def _pad(rows: Floats, answers: Floats, kinds: Kinds) -> Bools:
+    pads = np.zeros(len(rows), np.bool_)
+    for i in range(len(rows)):
+        for k in range(len(answers)):
+            pads[i] = pads[i] or _relation(rows[i], answers[k], kinds) == _ADDS
+    return pads
+
+
+@kernel
+def _offer_ties(
+    slots: Floats, count: int, rows: Floats, own: Floats, held: Floats, kinds: Kinds
+) -> tuple[int, int]:
+    """Return the new count of members, and the number of arrivals.
+
+    Of two that tie, one stays out if it only adds variables, or is the worse of the same choice.
+    """
+    values, leaving = np.empty((len(slots), own.shape[1])), np.empty(len(slots), np.int64)
+    for k in range(count):
+        for m in range(own.shape[1]):
+            values[k, m] = held[k, m]
+    arrivals = 0
+    for i in range(len(rows)):
+        out, is_new, losers, worst, worst_excess = rows[i, VIOLATION] > 0, True, 0, -1, -1e-13
+        for k in range(count):
+            if out:
+                break
+            least, most, excess = np.inf, -np.inf, 0.0
+            for m in range(own.shape[1]):
+                worse = own[i, m] - values[k, m]
+                least, most, excess = min(least, worse), max(most, worse), excess + worse
+            if least < -TIE and most > TIE:
+                continue
+            out, beats = most > TIE, least < -TIE
+            if not out and not beats:
+                relation = _relation(rows[i], slots[k], kinds)
+                out = relation == _ADDS or (relation == _SAME_CHOICE and excess >= 0)
+                beats = relation in (_OMITS, _SAME_CHOICE)
+                is_new = is_new and relation != _SAME_CHOICE
+                if excess < worst_excess:
+                    worst, worst_excess = k, excess
+            if beats:
+                leaving[losers], losers = k, losers + 1
+        if not losers and count == len(slots):
+            out, leaving[0], losers = out or worst < 0, worst, 1
+        if out:
+            continue
+        for turn in range(losers - 1, -1, -1):
+            count -= 1
+            _copy(slots, values.T, count, slots, values.T, leaving[turn])
+        _copy(rows, own.T, i, slots, values.T, count)
+        count, arrivals = count + 1, arrivals + is_new
+    return count, arrivals

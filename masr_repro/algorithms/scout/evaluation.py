@@ -1,5 +1,7 @@
 """Every evaluation passes through here: within the budget, once, and on to the archive."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...core.arrays import Floats, Ints, Words
@@ -9,13 +11,14 @@ from ...core.population import Population
 from ...core.run import Run
 from ...core.sorting import constrained_fronts
 from .archive import LAG, Archive
-from .scalarisation import TOLERANCE, Aim
+from .scaling import TOLERANCE
 
 _CACHED = 1 << 18  # solutions whose values are remembered; fewer with many constraints
 _PROBES = 8  # slots of the cache in which a solution may be
 _ROUNDING = 1e-6  # a relative difference between two evaluations that is not yet noise
 _LINEAR = 30  # the weight in a credit of what was added itself, beside its fourth root
 _TIDE = 4  # under noise, the evaluations between two reviews, for each member of the front
+_ATTEMPTS = 20  # at drawing spares that are new, before random solutions serve
 _FIRST_TEST = 100  # evaluations before the first one is repeated, to test for noise
 
 
@@ -26,8 +29,8 @@ class BudgetSpentError(Exception):
 class Evaluator:
     """Evaluates what has not been seen. Under noise it repeats what seems best, and averages."""
 
-    def __init__(self, run: Run, aim: Aim, sample: Population) -> None:
-        self._run, self.aim, self.archive = run, aim, Archive(aim, sample, run.pop_size)
+    def __init__(self, run: Run, archive: Archive, sample: Population) -> None:
+        self._run, self.aim, self.archive = run, archive.aim, archive
         self._objectives = sample.objs.shape[1]
         width = self._objectives + sample.cons.shape[1]
         size = max(_CACHED * 16 // max(width, 16), _CACHED // 16) + 4 * run.pop_size
@@ -40,8 +43,21 @@ class Evaluator:
         self.batches, self.asked, self.credit = 0, 0, 0.0
         #: The credit of each row of the last batch. A root makes slight gains count too.
         self.credits: Floats = np.empty(0)
-        self._note(self._look_up(sample.decs)[0], sample)
-        self.archive.add(sample)
+        #: Whether there has been a test for noise.
+        self.is_tested = False
+        #: An estimate of the time spent on models, from their sizes. Its reader resets it.
+        self.milliseconds = 0.0
+        #: The least value of each constraint so far.
+        self.lowest: Floats = np.full(sample.cons.shape[1], np.inf)
+        #: Gives a number of solutions that are worth trying, to fill a batch of a fixed size.
+        self.spares: Callable[[int], Floats] | None = None
+        self.take_in(sample)
+
+    def take_in(self, evaluated: Population) -> None:
+        """Remember solutions that are paid for, and offer them to the archive."""
+        slots, new = self._look_up(evaluated.decs)
+        self._note(slots, evaluated)
+        self.archive.add(self._means(evaluated.decs, slots).take(new))
 
     def __call__(self, decs: Floats, repeats: int = 1) -> Population:
         """Return the values of solutions: the mean of at least `repeats` evaluations each."""
@@ -68,10 +84,11 @@ class Evaluator:
         run, scale, front = self._run, self.aim.scale, self.archive.front
         if run.evaluations < self._next_test and not now:
             return
-        self._next_test = 2 * run.evaluations
+        self._next_test, self.is_tested = 2 * run.evaluations, True
         if self.repeats == 1:
             then = self.archive.solutions(front.rows[front.count // 2][None])
-            self._sample(then.decs, slots := self._look_up(then.decs)[0], np.arange(1))
+            slots = self._look_up(then.decs)[0]
+            self._sample(then.decs, slots, np.arange(1))
             change = np.abs(self._means(then.decs, slots).objs - then.objs)
             if (change <= _ROUNDING * (np.abs(then.objs) + 1e-3 * scale.extent)).all():
                 self._values[slots], self._counts[slots] = np.c_[then.objs, then.cons], 1
@@ -83,7 +100,8 @@ class Evaluator:
     def review(self, repeats: int) -> None:
         """Raise the repeats, evaluate the front once more, and build the archive again.
 
-        So a lucky value does not last, as in Fieldsend and Everson's rolling tide.
+        So a lucky value does not last, as in Fieldsend and Everson's rolling tide. Noise leaves no
+        exact ties, so the archive keeps no answers from here on.
         """
         archive, self.repeats = self.archive, repeats
         rows = np.concatenate([archive.front.rows, archive.elite.rows])
@@ -95,6 +113,7 @@ class Evaluator:
         self._sample(decs, slots, np.flatnonzero(first < archive.front.count))
         self._confirm(decs, slots, archive.solutions(rows[:0]))
         archive.front.count = archive.elite.count = 0
+        archive.answers.count = archive.answers.capacity = 0
         archive.add(self._means(decs, slots))
 
     def _confirm(self, decs: Floats, slots: Ints, front: Population) -> None:
@@ -108,15 +127,44 @@ class Evaluator:
             self._sample(decs, slots, np.repeat(np.arange(len(decs)), more))
 
     def _sample(self, decs: Floats, slots: Ints, rows: Ints) -> None:
+        """Evaluate some rows. A short batch is filled with spares or, under noise, with repeats."""
         run = self._run
-        if len(paid := rows[: run.max_evaluations - run.evaluations]):
-            self._note(slots[paid], run.evaluate(decs[paid]))
+        left = run.max_evaluations - run.evaluations
+        paid = rows[:left]
+        room = min(-len(paid) % (run.batch_size or 1), left - len(paid))
+        if room and self.repeats == 1:
+            spares, their_slots = self._new_spares(room)
+            batch = run.evaluate(np.concatenate([decs[paid], spares]))
+            self._note(np.concatenate([slots[paid], their_slots]), batch)
+            self.archive.add(batch.take(np.arange(len(paid), len(batch))))
+        elif len(paid):
+            filled = np.resize(paid, len(paid) + room) if room else paid
+            self._note(slots[filled], run.evaluate(decs[filled]))
         if len(paid) < len(rows):
             raise BudgetSpentError
+
+    def _new_spares(self, count: int) -> tuple[Floats, Ints]:
+        """Return spares that have not been evaluated, and their slots. They may be too few."""
+        variables = self.aim.variables
+        decs, slots = np.empty((0, variables.dim)), np.empty(0, np.int64)
+        for attempt in range(2 * _ATTEMPTS):
+            missing = count - len(decs)
+            if not missing:
+                break
+            if self.spares and attempt < _ATTEMPTS:
+                drawn = self.spares(missing)
+            else:
+                drawn = variables.sample(variables.numbers(missing))
+            drawn = self._run.space.repair(drawn)
+            their_slots, new = self._look_up(drawn)
+            decs, slots = np.concatenate([decs, drawn[new]]), np.r_[slots, their_slots[new]]
+        return decs, slots
 
     def _note(self, slots: Ints, batch: Population) -> None:
         values = np.concatenate([batch.objs, batch.cons], axis=1)
         _accumulate(self._values, self._counts, slots, values, self.aim.scale.noise)
+        if batch.cons.size:
+            self.lowest = np.minimum(self.lowest, batch.cons.min(axis=0))
 
     def _look_up(self, decs: Floats) -> tuple[Ints, Ints]:
         self.batches += 1

@@ -1,4 +1,11 @@
-"""A local search by single changes, which it then tries together and feeds to Newton's method."""
+"""A local search by single changes, which it then tries together and feeds to Newton's method.
+
+With several criteria or with constraints, the Newton step lowers every criterion and keeps clear
+of the constraints, as far as its quadratic model can tell.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -6,14 +13,19 @@ from ...core.arrays import Bools, Floats, Ints, Words
 from ...core.jit import kernel
 from ...core.population import Population
 from .evaluation import Evaluator
-from .newton import Model, changed
-from .scalarisation import Aim
-from .variables import Limits, leap
+from .models import changed, nonnegative_minimum, product, solved
+from .scaling import Aim, Limits, Scores, Variables, leap
 
 _NONE = np.empty(0, np.int64)
 _SLIGHT = 1e-9  # a gain that is not worth following up
 _PROBE = 0.004  # the step that shows whether an unused variable matters, as a share of its width
 _STILL = 5e-4  # a move that no longer matters, in the same unit
+
+# The Newton step.
+_LONGEST = 0.5  # move of one variable, as a share of its width
+_INWARDS = 0.05  # how much a move turns away from a constraint that it runs along
+_MOST_PAIRS = 8192  # of variables whose couplings are measured
+_STRIDES = np.array([1, 2, 1, 0.5, 0.2, 0.04])  # multiples of the move
 
 
 class LocalSearch:
@@ -26,7 +38,7 @@ class LocalSearch:
         self.free: Bools = aim.variables.movable
         #: Values in use elsewhere, as shares of a width, which leaps may copy.
         self.donors: Floats = np.empty(0)
-        self.model = Model(aim.variables, self._evaluate)
+        self.newton = Newton(aim.variables, self._evaluate)
         self._steps = step * aim.variables.width
         self._sides = aim.variables.numbers(aim.variables.dim) - 0.5
         self._promising = np.zeros(aim.variables.dim, np.bool_)  # unused, but tuned all the same
@@ -53,7 +65,8 @@ class LocalSearch:
         for turn in range(5):
             if gain < max(_SLIGHT, rate * (np.count_nonzero(self.used) + 5) / 10):
                 break
-            total += (gain := self.sweep(promising=turn % 2 == 1))
+            gain = self.sweep(promising=turn % 2 == 1)
+            total += gain
         self._probes ^= not (self.used & ~used).any()
         return total
 
@@ -90,7 +103,7 @@ class LocalSearch:
         best = _winners(which, gains)
         decs = _joined(x, which[best], values[best], variables.off)
         if len(tuned):
-            decs = np.concatenate([decs, self.model.advise(aim, x, base, tuned, stepped, scores)])
+            decs = np.concatenate([decs, self.newton.advise(aim, x, base, tuned, stepped, scores)])
         if len(decs):
             trials = self._evaluate(decs)
             gain = self._accept(trials, aim.scores(trials).gains(base), gain)
@@ -141,6 +154,154 @@ class LocalSearch:
         self.point = solutions.take(np.array([row]))
         self.x: Floats = self.point.decs[0]
         self.used: Bools = self.x != self._variables.off
+
+
+class Couplings(NamedTuple):
+    """Second derivatives in some variables, scaled to a unit diagonal and made positive definite.
+
+    In that form they still serve at other points, and for other aims.
+    """
+
+    variables: Ints
+    matrix: Floats
+
+    @classmethod
+    def of(cls, variables: Ints, hessian: Floats) -> "Couplings":
+        """Scale a measured Hessian, and shift its diagonal until it is positive definite."""
+        least = 1e-12 * np.abs(hessian).max() + 1e-99
+        unit = np.sqrt(np.maximum(np.abs(hessian.diagonal()), least))
+        matrix, shift, eye = hessian / np.outer(unit, unit), 1e-6, np.eye(len(unit))
+        np.fill_diagonal(matrix, 1)
+        while shift < 1e6 and np.isnan(solved(matrix + shift * eye, eye[:, :1].copy())).any():
+            shift *= 4
+        return cls(variables, (matrix + 2 * shift * eye) / (1 + 2 * shift) if shift < 1e6 else eye)
+
+
+class Newton:
+    """Fits a parabola to each variable, and measures the couplings once steps prove to interact."""
+
+    def __init__(self, variables: Variables, evaluate: Callable[[Floats], Population]) -> None:
+        self._variables, self._evaluate = variables, evaluate
+        self.couplings: Couplings | None = None
+        self._spent_interacting = 0  # evaluations spent on steps that interact, since the couplings
+
+    def advise(
+        self, aim: Aim, x: Floats, base: Scores, tuned: Ints, stepped: Floats, scores: Scores
+    ) -> Floats:
+        """Return points worth trying.
+
+        `scores` start with those of the two `stepped` values of each tuned variable, and end with
+        that of all first steps at once.
+        """
+        variables, rises = self._variables, scores.rises(base)
+        steps = (stepped - x[tuned]) / variables.width[tuned]
+        slopes, curvatures, interacting = _parabolas(steps, rises)
+        move, weights = self._move(x, tuned, slopes, curvatures, base.cons[0])
+        self._spent_interacting += interacting * (3 * len(tuned) + 10)
+        pairs = len(tuned) * (len(tuned) - 1) // 2
+        if interacting and 0 < pairs <= min(
+            self._spent_interacting, _MOST_PAIRS, 1e7 / variables.dim
+        ):
+            first, second = np.triu_indices(len(tuned), 1)
+            decs = changed(x, tuned[first], stepped[0, first])
+            decs[np.arange(pairs), tuned[second]] = stepped[0, second]
+            mixed = aim.scores(self._evaluate(decs)).rises(base) - rises[first] - rises[second]
+            areas = steps[0, first] * steps[0, second]
+            hessian = np.diag(product(curvatures, weights))
+            hessian[first, second] = product(mixed, weights) / np.where(areas == 0, np.inf, areas)
+            hessian[second, first] = hessian[first, second]
+            self.couplings, self._spent_interacting = Couplings.of(tuned, hessian), 0
+            move, _ = self._move(x, tuned, slopes, curvatures, base.cons[0])
+        move = np.where(np.isfinite(move), move, 0)
+        return _along(x, tuned, move, variables.width, variables.off, variables.faint(x))
+
+    def _move(
+        self, x: Floats, tuned: Ints, slopes: Floats, curvatures: Floats, cons: Floats
+    ) -> tuple[Floats, Floats]:
+        """Return the move, in widths, and the weight of each criterion and constraint in it."""
+        variables, couplings = self._variables, self.couplings
+        criteria = slopes.shape[1] - len(cons)
+        weights = (np.arange(slopes.shape[1]) < criteria) / criteria
+        least = np.abs(slopes[:, :criteria]).max(axis=1) / _LONGEST + 1e-99
+        if couplings is None and len(weights) == 1:
+            return -slopes[:, 0] / np.maximum(np.abs(curvatures[:, 0]), least), weights
+        walls = (x == variables.upper)[tuned] * 1.0 - (x == variables.lower)[tuned]
+        free = np.ones(len(tuned), np.bool_)
+        for _ in range(4):
+            unit = np.sqrt(np.maximum(np.abs(product(curvatures, weights)), least))
+            pulls = slopes * (free / unit)[:, None]
+            moves = -pulls
+            if couplings is not None:
+                places = np.searchsorted(couplings.variables[:-1], tuned)
+                own = np.flatnonzero(free & (couplings.variables[places] == tuned))
+                matrix = couplings.matrix[np.ix_(places[own], places[own])]
+                moves[own] = solved(matrix, moves[own])
+            before, weights = weights, _weights(product(-pulls.T, moves), cons)
+            move = product(moves, weights) / unit
+            blocked = move * walls > 0
+            if not blocked.any() and np.abs(weights - before).max() < 0.2:
+                break
+            free &= ~blocked
+        return move, weights
+
+
+def _weights(products: Floats, cons: Floats) -> Floats:
+    """Return the multipliers of: lower the worst criterion, within the linearised constraints.
+
+    `products` are the inner products of the slopes. This is the dual of that problem, with the
+    sum of the criteria's multipliers held near 1 by a stiff spring.
+    """
+    count = len(products)
+    if count == 1:
+        return np.ones(1)
+    sizes = np.sqrt(np.abs(products.diagonal()))
+    criterion = np.arange(count) < count - len(cons)
+    weights, live = np.zeros(count), np.flatnonzero(sizes > 1e-9 * sizes.max() + 1e-40)
+    if not len(live):
+        return weights
+    sizes, unit = sizes[live], sizes[criterion].max() + 1e-9 * sizes.max()
+    shares = np.where(criterion[live], unit / sizes, _INWARDS)
+    offsets = np.concatenate([np.zeros(count - len(cons)), cons])[live] / sizes / unit
+    spring = 100 * shares / max(shares.max(), 1) ** 2
+    matrix = products[np.ix_(live, live)] / sizes / sizes[:, None] + spring * shares[:, None]
+    matrix = (matrix + matrix.T) / 2 + 1e-12 * np.eye(len(live))
+    weights[live] = nonnegative_minimum(matrix, offsets + spring) * unit / sizes
+    return weights
+
+
+@kernel
+def _parabolas(steps: Floats, rises: Floats) -> tuple[Floats, Floats, bool]:
+    """Return slopes and curvatures, one row a variable, and whether the steps interact."""
+    count, columns = steps.shape[1], rises.shape[1]
+    slopes, curvatures, interacting = np.zeros((count, columns)), np.zeros((count, columns)), False
+    for m in range(columns):
+        surprise, bending = rises[-1, m], 0.0
+        for i in range(count):
+            a, b = steps[0, i], steps[1, i]
+            if a * b * (a - b) != 0:  # or else a step was lost in rounding
+                half = (rises[i, m] / a - rises[count + i, m] / b) / (a - b)
+                slopes[i, m], curvatures[i, m] = rises[i, m] / a - half * a, 2 * half
+                surprise, bending = surprise - rises[i, m], bending + abs(half) * a * a
+        interacting |= abs(surprise) > 0.1 * bending + 1e-13
+    return slopes, curvatures, interacting
+
+
+@kernel
+def _along(
+    x: Floats, tuned: Ints, move: Floats, width: Floats, off: Floats, faint: Floats
+) -> Floats:
+    """Return points along a move. What stays faint stays off, and in the first point goes off."""
+    points, longest = np.empty((len(_STRIDES), len(x))), 1.0
+    for length in move:
+        longest = max(longest, abs(length))
+    for row, stride in enumerate(_STRIDES):
+        for j in range(len(x)):
+            points[row, j] = x[j]
+        for i, j in enumerate(tuned):
+            value = x[j] + stride * move[i] / longest * width[j]
+            snaps = (row == 0 or x[j] == off[j]) and abs(value - off[j]) < faint[j]
+            points[row, j] = off[j] if snaps else value
+    return points
 
 
 @kernel

@@ -10,7 +10,7 @@ from ...core.arrays import Floats
 from ...core.population import Population
 from .evaluation import Evaluator
 from .local_search import LocalSearch
-from .scalarisation import TIE, TOLERANCE, Aim
+from .scaling import TIE, TOLERANCE, Aim
 
 _STARTS, _CORNERS = 3, 40  # random starts, of which the best is taken
 _ALIKE = 0.6  # the share of a better optimum's variables from which another has to tie with it
@@ -123,6 +123,13 @@ class Restarts:
         optima[waits.argmin()].polish()
         self._rank()
 
+    def adopt(self, solutions: Population) -> None:
+        """Take in optima that were found in another way."""
+        for row in range(len(solutions)):
+            start = solutions.take(np.array([row]))
+            self.others.append(Optimum(LocalSearch(self._evaluate, self._centre, start, 0.01)))
+        self._rank()
+
     def nearest(self, x: Floats) -> LocalSearch:
         """Return the search of the set that is nearest to a solution."""
         gaps = np.abs(_points(self.sets).decs - x) / self._centre.variables.width
@@ -164,9 +171,11 @@ class Restarts:
         """Set each optimum's lag, drop those found twice, and sort the rest into sets or not."""
         optima = self.sets + self.others
         points = _points(optima)
-        lags = (values := self._centre.values(points)) - values.min()
+        values = self._centre.values(points)
+        lags = values - values.min()
         shares = self._centre.variables.shares(points.decs)
-        both = (used := (shares != 0).astype(np.float64)) @ used.T
+        used = (shares != 0).astype(np.float64)
+        both = used @ used.T
         alike = both >= _ALIKE * both.diagonal()
         kept, distinct = np.zeros((2, len(optima)), np.bool_)
         self.sets = []
@@ -180,7 +189,12 @@ class Restarts:
                 continue
             kept[row], distinct[row] = True, lags[row] <= TIE or not alike[row, distinct].any()
             good = lags[row] < TOLERANCE + hope and len(self.sets) < _MOST_SETS
-            (shadowed if not distinct[row] else self.sets if good else unlike).append(optimum)
+            if not distinct[row]:
+                shadowed.append(optimum)
+            elif good:
+                self.sets.append(optimum)
+            else:
+                unlike.append(optimum)
         self.others = unlike[: _RUNNERS_UP // 2] + shadowed[: _RUNNERS_UP // 2]
 
 

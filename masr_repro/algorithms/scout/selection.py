@@ -10,51 +10,97 @@ from ...core.jit import kernel
 from ...core.population import Population
 from ...core.sorting import distinct_rows
 from .archive import LAG, OBJS, PLACE, REFINED, VIOLATION, Archive
-from .scalarisation import TIE, TOLERANCE
+from .scaling import TIE, TOLERANCE
 
 Singles = NDArray[np.float32]
 
+STILL_FINDING, STOPPED_FINDING, CUT = "still finding", "stopped finding", "cut by pop_size"
+
+_COPY = 1e-3  # the relative distance within which a solution only repeats an answer
+_ROUNDING = 1e-12  # of the front's extent
 _VOLUME = 0.987  # the least share of the front's hypervolume that two objectives keep
 _PASSES = 4
 
 
 class Selection(Population):
-    """Up to `size` solutions of the archive as it is now. They are chosen when first read."""
+    """Up to `size` solutions of the archive as it is now. They are chosen when first read.
 
-    def __init__(self, archive: Archive, size: int) -> None:
-        front, elite = archive.front.rows, archive.elite.rows
-        # Where the front is one point, a near miss is no set until a local search has ended there.
-        settled = (elite[:, REFINED] > 0) | (len(front) > 1)
-        near = elite[:, LAG] <= np.where(settled, TOLERANCE / 2, TIE)
-        rows = np.concatenate([front, elite[near & (elite[:, VIOLATION] == 0)]])
-        choose = partial(_choose, archive, rows, len(front), archive.aim.scale.extent, size)
-        vars(self)["_chosen"] = cache(choose)  # a Population refuses new attributes
+    `completeness` says whether more answers may exist.
+    """
+
+    completeness: str
+
+    def __init__(self, archive: Archive, size: int, *, still_finding: bool) -> None:
+        front, answers = archive.front.rows, archive.answers.rows.copy()
+        answers[:, LAG] = 0
+        rows = np.concatenate([front, answers, _near_front(archive)])
+        counts = len(front), len(answers)
+        extent = archive.aim.scale.extent
+        choose = partial(_choose, archive, rows, counts, extent, size, pointwise=archive.pointwise)
+        completeness = STILL_FINDING if still_finding else STOPPED_FINDING
+        # A Population refuses new attributes.
+        vars(self)["_chosen"] = cache(choose)
+        vars(self)["completeness"] = CUT if len(answers) > size else completeness
 
     decs = property(lambda self: self._chosen().decs)
     objs = property(lambda self: self._chosen().objs)
     cons = property(lambda self: self._chosen().cons)
 
 
-def _choose(archive: Archive, rows: Floats, leaders: int, extent: Floats, size: int) -> Population:
-    """Choose among rows, of which the first `leaders` are the front and the rest are elite."""
-    everything = archive.solutions(rows)
+def _near_front(archive: Archive) -> Floats:
+    """Return the members of the elite that are good enough for the result."""
+    elite, one_point = archive.elite.rows, archive.front.count == 1
+    # Where the front is one point, a near miss is no set until a local search has ended there.
+    settled = (elite[:, REFINED] > 0) | (not one_point)
+    near = elite[:, LAG] <= np.where(settled, TOLERANCE / 2, TIE)
+    rows = elite[near & (elite[:, VIOLATION] == 0)]
+    if not one_point:
+        return rows
+    kept = ~archive.pad_answers(rows)
+    for place in archive.answers.rows[:, PLACE:OBJS]:  # an answer needs no copy
+        kept &= np.abs(rows[:, PLACE:OBJS] - place).max(axis=1) > _COPY * np.abs(place).max()
+    return rows[kept]
+
+
+def _choose(
+    archive: Archive,
+    rows: Floats,
+    counts: tuple[int, int],
+    extent: Floats,
+    size: int,
+    *,
+    pointwise: bool,
+) -> Population:
+    """Choose among rows: the front, the answers and the elite. `counts` are of the first two."""
+    leaders, everything = counts[0], archive.solutions(rows)
     objs = (everything.objs - everything.objs[:leaders].min(axis=0)) / extent
     chosen = candidates = np.sort(distinct_rows(everything.decs + 0.0))
     if len(candidates) > size:
         front = np.flatnonzero(archive.aim.scale.proper(objs[:leaders] * extent))
+        answers = candidates[candidates < sum(counts)]
+        if objs.shape[1] == 1:  # nothing takes the place of a better solution
+            values = objs[candidates, 0]
+            candidates = candidates[values <= np.sort(values)[size - 1] + _ROUNDING]
+        elif pointwise and len(answers) >= size:
+            candidates = answers
         ends = np.unique(front[objs[front].argmin(axis=0)])
         kept = np.arange(leaders) if leaders <= size else ends[:size]
+        tied = np.intersect1d(answers[answers >= leaders], candidates)
         elite = np.arange(leaders, len(rows))
         optimal = np.r_[front, elite[rows[elite, LAG] < TIE]]
         spaces = (objs, optimal), (rows[:, PLACE:OBJS], elite)
-        chosen = _medoids(spaces, candidates, kept, size)
+        chosen = _medoids(spaces, candidates, _with_room_for(kept, tied, size), size)
         if objs.shape[1] == 2:
             corner = 1.1 * objs[front].max(axis=0) + TIE
             least = _VOLUME * _area(objs[front], corner)
             if _area(objs[chosen], corner) < least:
                 kept = front[_outline(objs[front], corner, least, size)]
-                chosen = _medoids(spaces, candidates, kept, size)
+                chosen = _medoids(spaces, candidates, _with_room_for(kept, tied, size), size)
     return everything.take(chosen[np.lexsort(objs[chosen].T[::-1])])
+
+
+def _with_room_for(kept: Ints, more: Ints, size: int) -> Ints:
+    return np.union1d(kept, more) if len(kept) + len(more) <= size else kept
 
 
 def _area(objs: Floats, corner: Floats) -> float:
@@ -70,7 +116,8 @@ def _outline(front: Floats, corner: Floats, least: float, most: int) -> Ints:
     while len(rows) > 1:
         first, second = front[rows].T
         own = np.diff(np.r_[first, corner[0]]) * -np.diff(np.r_[corner[1], second])
-        if (area := area - own.min()) < least and len(rows) <= most:
+        area -= own.min()
+        if area < least and len(rows) <= most:
             break
         rows = np.delete(rows, own.argmin())
     return rows

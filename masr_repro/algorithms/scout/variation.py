@@ -9,8 +9,7 @@ from ...core.stream import draw
 from ..operators.neighbours import distance
 from .archive import CHILDREN, GAP, LAG, OBJS, PLACE, REFINED, VIOLATION
 from .evaluation import Evaluator
-from .scalarisation import TOLERANCE
-from .variables import Limits, leap
+from .scaling import TOLERANCE, Limits, leap
 
 # Mutations: switch a variable off, or one that the mate does not use; switch one on; take over one
 # of the mate's values; let one in use leap. With MANY, each is made several times.
@@ -43,36 +42,49 @@ class Variation:
 
     def generation(self) -> None:
         """Breed from the elite or from the front."""
-        archive, variables = self._evaluate.archive, self._evaluate.aim.variables
-        rates = self._credits / self._tries * self._possible
-        chosen = variables.weighted(rates + rates.mean() * _FLOORS * self._possible, self._size)
-        front = archive.front.count > 5 and variables.stream.number() < 0.4
-        self._breed((archive.front if front else archive.elite).rows, OPERATORS[chosen], False)
+        chosen = self._draw_operators(self._size)
+        self._evaluate(self._breed(self._draw_table(), OPERATORS[chosen]))
         credits = np.bincount(chosen, self._evaluate.credits, len(OPERATORS))
         self._credits = _MEMORY * self._credits + credits + 1e-9
         self._tries = _MEMORY * self._tries + np.bincount(chosen, minlength=len(OPERATORS)) + 0.1
 
+    def offspring(self, count: int) -> Floats:
+        """Return children that are not yet evaluated."""
+        return self._breed(self._draw_table(), OPERATORS[self._draw_operators(count)])
+
     def fill(self) -> bool:
         """Put children between neighbours of the elite, and tell whether any was of use."""
-        self._breed(self._evaluate.archive.elite.rows, np.full(self._size, BLEND), True)
+        members = self._evaluate.archive.elite.rows
+        self._evaluate(self._breed(members, np.full(self._size, BLEND), between=True))
         return bool(self._evaluate.credits.any())
 
     def slid(self) -> Population:
         """Return a child of the elite that has leapt along the front."""
-        return self._breed(self._evaluate.archive.elite.rows, np.array([SLIDE]), False)
+        return self._evaluate(self._breed(self._evaluate.archive.elite.rows, np.array([SLIDE])))
 
     def loose_end(self) -> Floats:
         """Return a member's neighbour and the member, preferably one with room beyond it."""
         archive, variables = self._evaluate.archive, self._evaluate.aim.variables
         members = archive.elite.rows
-        if (near_front := members[:, LAG] < TOLERANCE).any():
+        near_front = members[:, LAG] < TOLERANCE
+        if near_front.any():
             members = members[near_front]
         neighbours, room = _room_beyond(members[:, PLACE:OBJS].copy(), variables.stream.state)
         row = variables.weighted(room**4 / (1 + members[:, REFINED]) + 1e-99, 1)[0]
         return archive.solutions(members[[neighbours[row], row]]).decs
 
-    def _breed(self, members: Floats, operators: Ints, between: bool) -> Population:
-        variables, scale, _, _ = self._evaluate.aim
+    def _draw_operators(self, count: int) -> Ints:
+        rates = self._credits / self._tries * self._possible
+        weights = rates + rates.mean() * _FLOORS * self._possible
+        return self._evaluate.aim.variables.weighted(weights, count)
+
+    def _draw_table(self) -> Floats:
+        archive, stream = self._evaluate.archive, self._evaluate.aim.variables.stream
+        from_front = archive.front.count > 5 and stream.number() < 0.4
+        return archive.front.rows if from_front else archive.elite.rows
+
+    def _breed(self, members: Floats, operators: Ints, *, between: bool = False) -> Floats:
+        variables, scale = self._evaluate.aim.variables, self._evaluate.aim.scale
         behind = members[:, LAG] / TOLERANCE + 1e6 * members[:, VIOLATION]
         ranks = np.searchsorted(np.sort(behind), behind)
         fitness = 1 / (1 + np.minimum(behind, ranks)) / (1 + members[:, CHILDREN] / variables.dim)
@@ -84,7 +96,7 @@ class Variation:
         places, objs = members[:, PLACE:OBJS].copy(), scale.objs(members[:, OBJS:first].copy())
         decs = members[:, first : first + variables.dim]
         rules = variables.trading, variables.limits, variables.stream.state
-        return self._evaluate(_children(decs, places, objs, operators, parents, between, *rules))
+        return _children(decs, places, objs, operators, parents, between, *rules)
 
 
 @kernel

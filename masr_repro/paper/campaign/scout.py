@@ -1,12 +1,15 @@
 """The runs that compare Scout with the paper's algorithms, as data."""
 
 import math
+from collections.abc import Callable, Sized
 from dataclasses import replace
 from statistics import median
 
+from ...algorithms.scout.algorithm import Scout
 from ...experiments.instances import Instance
 from ...experiments.runs.jobs import Experiment, Job, jobs_of
 from ...experiments.store import Store
+from ...experiments.store.rows import Setup
 from ...problems.real_world.instances import REAL_WORLD
 from ...problems.suites.planted import FAMILIES
 from ...problems.suites.smmop import SMMOPS
@@ -75,13 +78,40 @@ def cut(instances: list[Instance], divisor: int) -> list[Instance]:
     return [replace(each, max_evaluations=each.max_evaluations // divisor) for each in instances]
 
 
+def scout_on(instance: Instance, revision: int) -> Experiment:
+    """Return the experiment of Scout's present revision, or of revision 2."""
+    return Experiment(Scout().at_revision(revision) or Scout(), instance)
+
+
+def measured_revision(instances: list[Instance], runs: Callable[[Instance, int], Sized]) -> int:
+    """Return the revision of Scout that has the most runs on each instance; if equal, the later."""
+
+    def fewest_runs(revision: int) -> int:
+        return min((len(runs(each, revision)) for each in instances), default=0)
+
+    return max(Scout.revision, 2, key=fewest_runs)
+
+
+def outside_revision(store: Store, problem: str) -> int:
+    """Return the revision of Scout that `outside_runs` gives."""
+    return _outside_setups(store, problem)[SCOUT].revision
+
+
+def _outside_setups(store: Store, problem: str) -> dict[str, Setup]:
+    setups = [setup for setup in store.setups() if setup.problem == problem]
+    setups.sort(key=lambda setup: (len(store.runs(setup)), setup.revision))
+    latest = {setup.algorithm: setup for setup in sorted(setups, key=lambda each: each.revision)}
+    return latest | {setup.algorithm: setup for setup in setups if setup.algorithm == SCOUT}
+
+
 def outside_runs(store: Store, problem: str) -> tuple[str, dict[str, list[float]]]:
     """Return an outside problem's metric, and the scores of each algorithm's latest revision.
 
-    A run that found nothing feasible has the worst score that there is.
+    Of Scout it is the revision with the most runs. A run that found nothing feasible has the worst
+    score that there is.
     """
-    setups = sorted((s for s in store.setups() if s.problem == problem), key=lambda s: s.revision)
-    runs = {setup.algorithm: store.runs(setup).values() for setup in setups}
+    setups = _outside_setups(store, problem)
+    runs = {name: store.runs(setup).values() for name, setup in setups.items()}
     metric = next((key for rows in runs.values() for row in rows for key in row.scores), "")
     worst = 0.0 if metric == "hv" else math.inf
     return metric, {n: [row.scores.get(metric, worst) for row in rows] for n, rows in runs.items()}

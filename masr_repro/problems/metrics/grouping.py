@@ -29,6 +29,7 @@ _NEIGHBOURS, _FEWEST_USERS = 6, 20  # from which a variable's scatter is measure
 
 # Where the front is one point.
 _LEAST_STEP, _BASIN = 0.01, 0.1  # a solution's basin reaches _BASIN * sqrt(lag) about it
+_CLEAR = 0.01  # the share of a solution's largest value from which another is no rounding error
 _SHORT, _SHORT_STEPS = 0.06, 3  # a variable is free if its values rise by so many short steps
 
 
@@ -63,8 +64,20 @@ def _at_one_point(points: Points, similarity: float) -> Ints:
     alike, holds = _overlaps(used, similarity)
     pads = holds & ~holds.T & (lags[:, None] > lags + _AS_GOOD)
     kept = pads.sum(axis=1) == 0
+    alike &= ~_exchanged(values * ~free, used)
     labels = connected_components(near & alike & kept & kept[:, None])[1]
     return np.where(kept, labels, -1)
+
+
+def _exchanged(values: Floats, used: Bools) -> Bools:
+    """Tell which two solutions each give a clear value to a variable that the other does not use.
+
+    A value is clear beside the solution's largest, so the width of the bounds does not matter.
+    """
+    sizes = np.abs(values) * used
+    clear = sizes > _CLEAR * sizes.max(axis=1, keepdims=True)
+    has_own = clear.astype(np.float64) @ ~used.T > 0
+    return np.asarray(has_own & has_own.T)
 
 
 def _is_free(values: Floats, step: float) -> Bools:
