@@ -14,7 +14,7 @@ from ..problems.metrics.indicators import plain_hv, point_text
 from ..problems.metrics.sets import SolutionSet, active
 from ..problems.real_world.networks import CommunityDetection
 from ..registry import METRICS
-from .result import Result, findings_of, names_in_use, notes_on, shown_answers
+from .result import LONGEST_ANSWER, Result, findings_of, names_in_use, notes_on, shown_answers
 
 _SHOWN = 10  # sets, and points of the front
 _COMMUNITIES = 20
@@ -73,7 +73,8 @@ def as_text(report: dict[str, Any], result: Result) -> str:
         lines += _set_lines(
             report["sets"], [names_in_use(result.problem, each) for each in result.sets]
         )
-        if any(" or " in line for line in result.answers):
+        is_short = max(map(len, result.answers)) <= LONGEST_ANSWER
+        if is_short and any(" or " in line for line in result.answers):
             lines += ["In short:", *(wrapped(line, "  ", 4) for line in shown_answers(result))]
         lines += _front_lines(report)
     lines += map(wrapped, notes_on(result))

@@ -1,6 +1,7 @@
 """What a run gives: its result, and what a callback sees on the way."""
 
 import sys
+import textwrap
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from html import escape
@@ -41,6 +42,8 @@ _COMPLETENESS = {
     "cut by pop_size": "More answers were found than pop_size has room for. Raise pop_size.",
 }
 _MOST_LINES = 10
+_MOST_NAMES = 60  # in an answer; products of longer ones are slow to find, and too long to read
+LONGEST_ANSWER = 300  # characters of a line that are shown
 # Objectives tie within these shares of the front's extent: with real variables, and without.
 _TIE, _ROUNDING = 1e-3, 1e-9
 
@@ -236,7 +239,10 @@ class Result:
 
 
 def _as_lines(answers: list[tuple[str, ...]]) -> list[str]:
-    return as_products(list(dict.fromkeys(answers)))
+    distinct = list(dict.fromkeys(answers))
+    if any(len(answer) > _MOST_NAMES for answer in distinct):
+        return [", ".join(answer) or "no variable" for answer in distinct]
+    return as_products(distinct)
 
 
 def _as_evaluated(problem: Problem, found: SolutionSet) -> SolutionSet:
@@ -280,7 +286,10 @@ def names_in_use(problem: Problem, found: SolutionSet) -> tuple[str, ...]:
 
 def shown_answers(result: Result) -> list[str]:
     """Return the first lines of the answers, fit to be printed."""
-    lines = [printable(line) for line in result.answers[:_MOST_LINES]]
+    lines = [
+        textwrap.shorten(printable(line), LONGEST_ANSWER, placeholder=" ...")
+        for line in result.answers[:_MOST_LINES]
+    ]
     more = len(result.answers) - len(lines)
     return [*lines, f"and {counted(more, 'more line')}"] if more else lines
 
