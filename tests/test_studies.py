@@ -261,3 +261,20 @@ def test_a_result_whose_folder_is_full_is_saved_in_the_current_one(tmp_path, mon
     with pytest.raises(OSError, match=r"No space left on device. It is saved as .*r-1.csv"):
         write_or_rescue(tmp_path / "full" / "r.csv", write)
     assert (tmp_path / "r-1.csv").read_text() == "result"
+
+
+def test_scout_fills_every_batch_and_goes_on_after_damage_with_another_size(path):
+    def plates(size):
+        return study(path, "Scout", batch_size=size, pop_size=10, max_evaluations=200)
+
+    with plates(16) as optimizer:
+        for _ in range(5):
+            assert len(told(optimizer, 1)) == 16
+        waiting = optimizer.ask()
+    damage(path, 7)
+    with pytest.warns(UserWarning, match="all its 64 stored evaluations"):
+        optimizer = plates(40)
+    optimizer.tell(two(waiting))
+    assert [len(told(optimizer, 1)) for _ in range(3)] == [40, 40, 40]
+    assert optimizer.done
+    assert len(held(path)) == 200
