@@ -18,13 +18,14 @@ from ...readings.choices import (
 )
 from ...readings.outcome import KNOWN_RUNS, ROUNDS, Outcome, search_known, search_printed
 from ...readings.runs import VARIANTS, experiment_of
-from ...readings.search import MissingRuns, Race, Standing, changed
+from ...readings.search import MissingRuns, Race, changed
 from .. import claims
 from ..causes import causes, trial_results
 from ..evidence import Evidence, grouped, scope, was_fitted
 from ..verdicts import Judgement, reproduces
 
 _VERDICTS = claims.HOLDS, claims.IN_PART, claims.FAILS
+_DEPENDS = "depends on the reading"
 
 
 def claims_under_readings(evidence: Evidence) -> Finding | None:
@@ -34,23 +35,23 @@ def claims_under_readings(evidence: Evidence) -> Finding | None:
         return None
     readings = outcome.fitting()
     rows = []
-    held_under: dict[str, list[str]] = {"all of them": [], "some": [], "none": []}
+    by_verdict: dict[str, list[str]] = {verdict: [] for verdict in (*_VERDICTS, _DEPENDS)}
     for claim in claims.CLAIMS:
         verdicts = Counter(_verdict(evidence, claim, reading) for reading in readings)
         if not claim.rests_on_reading or claims.NOT_TESTED in verdicts:
             continue
         slipped = _verdict(evidence, claim, outcome.slipped)
         rows.append([claim.text, *(verdicts[verdict] for verdict in _VERDICTS), slipped])
-        holds = verdicts[claims.HOLDS]
-        extent = {0: "none", len(readings): "all of them"}.get(holds, "some")
-        held_under[extent].append(claim.text)
+        common = next(iter(verdicts)) if len(verdicts) == 1 else _DEPENDS
+        by_verdict[common].append(f'"{claim.text}"')
     if not rows:
         return None
     sentences = [f"{len(readings)} readings of the text fit the printed numbers about as well."]
-    for extent, texts in held_under.items():
-        if texts:
-            quoted = listing(f'"{text}"' for text in texts)
-            sentences.append(f"Under {extent}, the runs bear out {quoted}.")
+    for verdict, texts in by_verdict.items():
+        if texts and verdict == _DEPENDS:
+            sentences.append(f"They disagree on {listing(texts)}.")
+        elif texts:
+            sentences.append(f"Under all of them, the verdict is '{verdict}' for {listing(texts)}.")
     counts = [counts[100] for counts, _ in ROUNDS[1:]]
     text = (
         "A reading *fits* if it passed the first round of [our search](readings.md), and was not "
@@ -169,14 +170,15 @@ def choice(evidence: Evidence, runs: int | None = None) -> Finding | None:
 
 
 def _race_table(race: Race) -> Table:
-    def row(standing: Standing) -> list[object]:
-        name = _named(race.holder.reading, standing.reading)
-        headline = f"{sum(standing.reached)} of {len(standing.reached)}" if standing.reached else ""
-        return [name, standing.round + 1, figure(standing.misfit), headline]
-
     standings = [*race.holder_by_round, *race.challengers]
     standings.sort(key=lambda standing: (-standing.round, standing.misfit))
-    return Table(["Change", "Round", "Misfit", "Headline"], [row(each) for each in standings])
+    rows = []
+    for each in standings:
+        row = [_named(race.holder.reading, each.reading), each.round + 1, figure(each.misfit)]
+        if each.reached:
+            row.append(f"{sum(each.reached)} of {len(each.reached)}")
+        rows.append(row)
+    return Table(["Change", "Round", "Misfit", "Headline"][: len(rows[0])], rows)
 
 
 def search_self_test(evidence: Evidence) -> Finding | None:
@@ -215,6 +217,6 @@ def _outcome(evidence: Evidence, runs: int | None = None) -> Outcome | None:
 
 
 def _named(before: Reading, after: Reading) -> str:
-    """Name a reading by its changes, as `--set` takes them."""
+    """Name a reading by its changes, each as `--set` takes it."""
     changes = (f"{name}={str(value).lower()}" for name, value in changed(before, after).items())
-    return " ".join(changes) or "no change"
+    return ", ".join(changes) or "no change"
