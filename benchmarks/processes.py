@@ -40,17 +40,18 @@ def _timed(arguments: str, **env: str) -> _Cost:
 
 
 def startup() -> Rows:
-    """Time a very short run with an empty cache and again."""
+    """Time a run at the paper's budget with an empty cache, and again."""
 
     def row(name: str, cost: _Cost) -> list[str]:
         return [name, f"{cost.processor:.2f}", f"{cost.seconds:.2f}"]
 
-    short = "run MASR-MMEA SMMOP1 --evals 2000"
     yield ["", "Processor seconds", "Wall seconds"]
     yield row("`--help`", _timed("--help"))
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in ("first run, compiling", "later runs"):
-            yield row(name, _timed(short, NUMBA_CACHE_DIR=scratch))
+    for algorithm in ("MASR-MMEA", "Scout"):
+        with tempfile.TemporaryDirectory() as scratch:
+            for name in ("first run, compiling", "a later run"):
+                cost = _timed(f"run {algorithm} SMMOP1 --seed 1", NUMBA_CACHE_DIR=scratch)
+                yield row(f"{algorithm}: {name}", cost)
 
 
 def wide() -> Rows:

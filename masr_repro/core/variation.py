@@ -4,8 +4,6 @@ Crossover always happens, a variable mutates with probability 1/D, and both dist
 are 20. AC-MMEA and MMEA-ARM mutate variables in groups instead.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from .arrays import Bools, Floats, Ints, Words
@@ -58,25 +56,19 @@ class Offspring:
         return children
 
     def _compute(self, target: Floats, rows: Ints, masks: Words) -> None:
-        mating = self._parents, self._pool
-        slots = _cross(target, rows, masks, *mating, *self._bounds, *self._crossover, self.size)
-        _mutate_sites(target, slots, masks, *self._bounds, *self._mutation)
+        lower, upper = self._bounds
+        parents, pool, draws = self._parents, self._pool, self._crossover
+        slots = _cross(target, rows, masks, parents, pool, lower, upper, *draws, self.size)
+        _mutate_sites(target, slots, masks, lower, upper, *self._mutation)
 
 
-class _Crossover(NamedTuple):
-    """The random numbers of crossover: one of each for every pair and variable."""
-
-    spreads: Floats
-    positive: Bools
-    uncrossed: Bools
-
-
-def _draw_crossover(stream: Stream, pairs: int, dim: int) -> _Crossover:
+def _draw_crossover(stream: Stream, pairs: int, dim: int) -> tuple[Floats, Bools, Bools]:
+    """Draw, for each pair and variable, a spread, its sign and whether it stays uncrossed."""
     spreads = draw_many(stream.state, pairs * dim)
     positive = draw_below(stream.state, pairs * dim, 0.5)
     uncrossed = draw_below(stream.state, pairs * dim, 0.5)
     stream.skip(pairs)  # whether each pair crosses at all, which it always does
-    return _Crossover(spreads, positive, uncrossed)
+    return spreads, positive, uncrossed
 
 
 def _draw_mutation(stream: Stream, total: int, chance: float) -> tuple[Ints, Floats]:
@@ -140,9 +132,9 @@ def crossover(stream: Stream, parents: Floats, pool: Ints) -> Floats:
     """Make one child a pair by crossover alone. The children may leave the bounds."""
     pairs, dim = len(pool) // 2, parents.shape[1]
     children = np.empty((pairs, dim))
-    unbounded = np.full(dim, -np.inf), np.full(dim, np.inf)
+    lower, upper = np.full(dim, -np.inf), np.full(dim, np.inf)
     draws = _draw_crossover(stream, pairs, dim)
-    _cross(children, np.arange(pairs), _NO_MASKS, parents, pool, *unbounded, *draws, pairs)
+    _cross(children, np.arange(pairs), _NO_MASKS, parents, pool, lower, upper, *draws, pairs)
     return children
 
 

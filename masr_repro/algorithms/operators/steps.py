@@ -51,6 +51,9 @@ class SparsePopulation(Population):
     when it is first read, since most values of a child that does not survive are never computed.
     """
 
+    _space: Space
+    _source: Merged | Ranked
+
     def __init__(self, space: Space, source: Merged | Ranked) -> None:
         vars(self).update(_space=space, _source=source)
 
