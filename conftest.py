@@ -110,6 +110,8 @@ def paper_problem():
 
 @pytest.fixture(autouse=True)
 def _data_of_an_example(request):
-    """Skip the docstring's example that loads the paper's data, if that is absent."""
+    """Skip a docstring's example that needs the paper's data or pymoo, if that is absent."""
+    if request.node.name.endswith(".to_pymoo"):
+        pytest.importorskip("pymoo", reason="needs the pymoo extra")
     if request.node.name.endswith(".paper_problem"):
         request.getfixturevalue("paper_problem")("CN1")

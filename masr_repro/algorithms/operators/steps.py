@@ -63,6 +63,7 @@ class SparsePopulation(Population):
     def __getattr__(self, name: str) -> Any:
         if name not in (*Ranked._fields, "decs"):
             raise AttributeError(f"A population has no {name!r}.")
+        array: NDArray[Any]
         if name == "decs":
             array = self._space.repair(self.reals * self.masks)
         elif name == "masks":
