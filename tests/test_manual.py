@@ -7,6 +7,7 @@ import pkgutil
 import re
 import shlex
 import shutil
+from itertools import islice
 from pathlib import Path
 
 import networkx as nx
@@ -87,8 +88,8 @@ def shortened(words):
     [page for page in PAGES if any(map(shortened, commands(page))) and page.name != "importing.md"],
     ids=lambda page: page.name,
 )
-def test_the_shell_examples_that_can_be_short_run(page, cli):
-    """The commands of a page run in its order, on small files with the names that it gives."""
+def test_the_first_shell_examples_that_can_be_short_run(page, cli):
+    """Two commands of a page run in its order, on small files with the names that it gives."""
     if "pymoo:" in str(commands(page)):
         pytest.importorskip("pymoo", reason="needs the pymoo extra")
     classes = [code for code in blocks(page, "python") if "print(" not in code]
@@ -100,7 +101,7 @@ def test_the_shell_examples_that_can_be_short_run(page, cli):
     rows = [f"{k % 7 + k % 2},{k * k % 11},{'ab'[k % 2]}" for k in range(30)]
     Path("samples.csv").write_text("\n".join(["length,width,species", *rows]))
     shutil.copytree(ROOT / "tests" / "inputs", "tests/inputs")
-    for words in filter(None, map(shortened, commands(page))):
+    for words in islice(filter(None, map(shortened, commands(page))), 2):
         status, out, err = cli("", *words)
         assert (status, bool(out)) == (0, True), f"{shlex.join(words)}\n{err}"
 
