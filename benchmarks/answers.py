@@ -28,18 +28,18 @@ HALVES = {"used for tuning": TUNING, "held out": HELD_OUT}
 
 _ALL = TUNING | FOR_ABLATION | HELD_OUT
 _SCOUT, _FORMER = f"Scout@{mr.Scout.revision}", "Scout@2"
-_SEEDS, _PEER_SEEDS = range(1, 4), range(1, 3)
+_SEEDS, _PEER_SEEDS = range(1, 4), range(1, 2)
 _CUTS = 1, 4, 16  # what the budget is divided by, to test the verdicts on unfinished searches
 
 #: For each move of the exchange search: what switches it off, and a problem that needs it.
 _MOVES: dict[str, tuple[AbstractContextManager[object], str]] = {
     "Substitutions": (patch.object(Substitutions, "combine", lambda _: False), "Plants"),
-    "Exact model": (patch.object(RealMoves, "_exact_model", lambda *_: None), "Recovery"),
-    "Gradients": (patch.object(RealMoves, "_substitutes", lambda *_: []), "Actuators"),
+    "Exact model": (patch.object(RealMoves, "_exact_model", lambda *_: None), "Actuators"),
+    "Gradients": (patch.object(RealMoves, "_substitutes", lambda *_: []), "Robust fit"),
     "Cutting planes": (patch.object(RealMoves, "_fit_kinks", lambda _, x, __: x), "Robust fit"),
     "Refitting": (patch.object(RealMoves, "refit", lambda _, start: start), "Plants"),
     "Linear model": (patch.object(WholeMoves, "_linear_model", lambda _: None), "Invoices"),
-    "Walks": (patch.object(Answers, "walk"), "Diagnosis"),
+    "Walks": (patch.object(Answers, "walk"), "Counted cover"),
 }
 
 

@@ -500,6 +500,18 @@ def _robust_fit() -> Application:
     return Application(problem, 10_000, lambda: product((3, 20), (7, 21), (11, 22)))
 
 
+def _counted_cover() -> Application:
+    """The set cover, with the number of districts that are not reached as its one constraint."""
+    plain = _set_cover()
+    problem = mr.Problem.from_function(
+        _count,
+        constraints=lambda x: (plain.problem.constraints(x) > 0).sum(axis=1),
+        kinds="binary",
+        dim=40,
+    )
+    return Application(problem, plain.budget, plain.solve)
+
+
 TUNING: dict[str, Callable[[], Application]] = {
     "Regression": _regression,
     "Recovery": _recovery,
@@ -515,8 +527,11 @@ TUNING: dict[str, Callable[[], Application]] = {
     "Best subsets": _best_subsets,
     "Actuators": _actuators,
 }
-#: For the move that serves where the objective has kinks.
-FOR_ABLATION: dict[str, Callable[[], Application]] = {"Robust fit": _robust_fit}
+#: For the moves that serve where no exact model holds.
+FOR_ABLATION: dict[str, Callable[[], Application]] = {
+    "Robust fit": _robust_fit,
+    "Counted cover": _counted_cover,
+}
 #: No choice in Scout's design may rest on these.
 HELD_OUT: dict[str, Callable[[], Application]] = {
     "Formula": _formula,
