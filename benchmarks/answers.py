@@ -34,7 +34,7 @@ _CUTS = 1, 4, 16  # what the budget is divided by, to test the verdicts on unfin
 #: For each move of the exchange search: what switches it off, and a problem that needs it.
 _MOVES: dict[str, tuple[AbstractContextManager[object], str]] = {
     "Substitutions": (patch.object(Substitutions, "combine", lambda _: False), "Plants"),
-    "Exact model": (patch.object(RealMoves, "_exact_model", lambda *_: None), "Actuators"),
+    "Exact model": (patch.object(RealMoves, "_exact_model", lambda *_: None), "Regression"),
     "Gradients": (patch.object(RealMoves, "_substitutes", lambda *_: []), "Robust fit"),
     "Cutting planes": (patch.object(RealMoves, "_fit_kinks", lambda _, x, __: x), "Robust fit"),
     "Refitting": (patch.object(RealMoves, "refit", lambda _, start: start), "Plants"),
@@ -86,10 +86,12 @@ def completeness() -> Rows:
 
 def exchanges() -> Rows:
     """Give the mean share of the answers with each move of the exchange search, and without it."""
-    yield ["Move", "Problem", "With", "Without"]
+    yield ["Move", "Problem", "Evaluations", "With", "Without"]
     for move, (_, name) in _MOVES.items():
-        shares = (_share(outcomes(name, each, _SEEDS)) for each in (_SCOUT, f"{_SCOUT} - {move}"))
-        yield [move, name, *(f"{share:.0%}" for share in shares)]
+        cut = 4 if move == "Exact model" else 1  # given the whole budget, local models do as well
+        runs = [outcomes(name, each, _SEEDS, cut) for each in (_SCOUT, f"{_SCOUT} - {move}")]
+        shares = map(_share, runs)
+        yield [move, name, f"{runs[0][0].budget:,}", *(f"{share:.0%}" for share in shares)]
 
 
 def returned(application: Application, result: mr.Result) -> set[Support]:

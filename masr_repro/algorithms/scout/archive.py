@@ -171,7 +171,9 @@ class Archive:
     @property
     def _origin(self) -> Floats:
         """A point on the front, where rounding hides no difference."""
-        return self.objectives(self.front.rows)[0] if self.front.count else self.aim.scale.low
+        return np.asarray(
+            self.objectives(self.front.rows)[0] if self.front.count else self.aim.scale.low
+        )
 
     @property
     def _frame(self) -> Floats:

@@ -369,7 +369,8 @@ class RealMoves:
         self._archive, self._variables = evaluate.archive, evaluate.aim.variables
         self._most_pairs = run.max_evaluations // 5
         self._exact: QuadraticModel | None = None
-        self._may_be_exact = np.count_nonzero(self._variables.real) <= _LARGEST_MODEL
+        self._count = int(self._variables.real.sum())
+        self._may_be_exact = self._count <= _LARGEST_MODEL
         self._has_thinned = False
         self._gradients: Gradients | None = None
         #: Whether a fit has met kinks, and whether cutting planes have had all variables since.
@@ -518,7 +519,7 @@ class RealMoves:
 
     def _substitutes(self, x: Floats) -> Floats:
         """Return the exchanges that the gradients suggest, if the budget allows for those."""
-        affordable = self._run.max_evaluations // (12 * np.count_nonzero(self._variables.real))
+        affordable = self._run.max_evaluations // (12 * self._count)
         if affordable < 2:
             return np.empty((0, len(x)))
         self._gradients = self._gradients or Gradients(self._evaluate, x)

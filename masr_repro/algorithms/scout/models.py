@@ -234,7 +234,7 @@ class QuadraticModel(_RealModel):
         return np.asarray(np.abs(x - self._variables.off)[self.which] / self._units * self._effects)
 
     def _lowest(self) -> Floats:
-        return self._evaluate.aim.scale.cons(self._evaluate.lowest[None])[0]
+        return np.asarray(self._evaluate.aim.scale.cons(self._evaluate.lowest[None])[0])
 
     def _measure(self, decs: Floats) -> Floats:
         return self._squared(modelled(self._evaluate, self._evaluate(decs), summed=self._summed))
@@ -243,7 +243,7 @@ class QuadraticModel(_RealModel):
         """Turn an objective that is a norm, which has a kink at zero, into a quadratic."""
         if self._floor is None:
             return values
-        return np.c_[(values[:, 0] - self._floor) ** 2, values[:, 1:]]
+        return np.asarray(np.c_[(values[:, 0] - self._floor) ** 2, values[:, 1:]])
 
     def _predicts(self, x: Floats, values: Floats) -> bool:
         point = self._coordinates(x)
@@ -580,7 +580,7 @@ class LinearModel:
 
     def breaks(self, predicted: Floats) -> Bools:
         """Tell which predicted values are above zero, by more than rounding."""
-        return predicted > 1e3 * self._rounding
+        return np.asarray(predicted > 1e3 * self._rounding)
 
     def walk(self, x: Floats, targets: Floats) -> Floats:
         """Return feasible solutions that reach the objectives' `targets`, from a walk from `x`.
@@ -601,10 +601,10 @@ class LinearModel:
         return _walk(x.copy(), slopes, np.ascontiguousarray(sums), bounds, (steps, *plan), state)
 
     def _sums(self, decs: Floats) -> Floats:
-        return self._base + product(decs - self._variables.off, self._slopes)
+        return np.asarray(self._base + product(decs - self._variables.off, self._slopes))
 
     def _agree(self, predicted: Floats, seen: Floats) -> Bools:
-        return np.abs(predicted - seen) <= 1e3 * self._rounding
+        return np.asarray(np.abs(predicted - seen) <= 1e3 * self._rounding)
 
     def _fit_floors(self, checks: Population) -> None:
         """Explain each column's lowest sum by a mirror or a cut, and see if that explains all."""

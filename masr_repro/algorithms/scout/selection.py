@@ -55,11 +55,11 @@ def _near_front(archive: Archive) -> Floats:
     near = elite[:, LAG] <= np.where(settled, TOLERANCE / 2, TIE)
     rows = elite[near & (elite[:, VIOLATION] == 0)]
     if not one_point:
-        return rows
+        return np.asarray(rows)
     kept = ~archive.pad_answers(rows)
     for place in archive.answers.rows[:, PLACE:OBJS]:  # an answer needs no copy
         kept &= np.abs(rows[:, PLACE:OBJS] - place).max(axis=1) > _COPY * np.abs(place).max()
-    return rows[kept]
+    return np.asarray(rows[kept])
 
 
 def _choose(
