@@ -6,7 +6,7 @@ import pytest
 import masr_repro as mr
 from masr_repro.experiments.instances import Instance
 from masr_repro.experiments.runs.jobs import Experiment
-from masr_repro.experiments.store import Store
+from masr_repro.experiments.store import Store, shipped_folder
 from masr_repro.experiments.store.rows import Row
 from masr_repro.paper.campaign import scout as plan
 from masr_repro.problems.suites.planted import FAMILIES
@@ -167,6 +167,11 @@ def test_the_page_falls_back_on_revision_2_and_says_so(tmp_path):
             row = Row(setup, seed, 1, {"igdx_true": distance, "sets_found": 3})
             Store(tmp_path / plan.PART).add(row)
     assert "| 0.02 (2, revision 2) |" in scout_page(Store(tmp_path), Store(tmp_path / plan.PART))
+
+
+def test_the_shipped_runs_of_revision_2_are_found():
+    setup = plan.scout_on(plan.planted()[0], 2).setup
+    assert len(Store(shipped_folder() / plan.PART).runs(setup)) == plan.RUNS
 
 
 def test_one_stray_run_does_not_turn_the_sign(tmp_path):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
@@ -110,7 +110,9 @@ class Scout(Algorithm):
         """Return a copy that searches as a revision did, if that is this one or revision 2."""
         if revision != 2 or self.revision != Scout.revision:
             return super().at_revision(revision)
-        earlier = copy(self)
+        if type(self) is Scout:
+            return cast(Self, _Revision2())
+        earlier = copy(self)  # of a user's subclass
         vars(earlier).update(revision=2, _as_revision_2=True)
         return earlier
 
@@ -121,6 +123,14 @@ class Scout(Algorithm):
     def start_cost(self, space: Space, pop_size: int) -> int:
         """Return the least budget: the first sample is cut to what there is."""
         return 1
+
+
+class _Revision2(Scout):
+    """It has no attributes of its own, so that its runs are those that were stored then."""
+
+    name = "Scout"
+    revision = 2
+    _as_revision_2 = True
 
 
 def _first_batch(run: Run, variables: Variables, *, retry: bool) -> Population:
