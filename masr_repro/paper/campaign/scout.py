@@ -84,12 +84,12 @@ def scout_on(instance: Instance, revision: int) -> Experiment:
 
 
 def measured_revision(instances: list[Instance], runs: Callable[[Instance, int], Sized]) -> int:
-    """Return the revision of Scout that has the most runs on each instance; if equal, the later."""
+    """Return the revision of Scout that has the most runs on some instances; if equal, the later."""
 
-    def fewest_runs(revision: int) -> int:
-        return min((len(runs(each, revision)) for each in instances), default=0)
+    def all_runs(revision: int) -> int:
+        return sum(len(runs(each, revision)) for each in instances)
 
-    return max(Scout.revision, 2, key=fewest_runs)
+    return max(Scout.revision, 2, key=all_runs)
 
 
 def outside_revision(store: Store, problem: str) -> int:
