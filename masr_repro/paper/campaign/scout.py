@@ -84,7 +84,7 @@ def scout_on(instance: Instance, revision: int) -> Experiment:
 
 
 def measured_revision(instances: list[Instance], runs: Callable[[Instance, int], Sized]) -> int:
-    """Return the revision of Scout that has the most runs on some instances; if equal, the later."""
+    """Return the revision of Scout with the most runs on some instances; if equal, the later."""
 
     def all_runs(revision: int) -> int:
         return sum(len(runs(each, revision)) for each in instances)
