@@ -346,6 +346,8 @@ def test_the_shares_count_an_experiment_once_and_name_what_they_leave_out():
         ["Its ablations", "72 of 72 (100%)", "none printed"],
     ]
     assert "leave out 48 cells of CMMOGA_DLF" in table.notes[0]
+    weak = [cell for cell in evidence.distinct if cell.values and cell.weakness and not cell.missed]
+    assert sum(row[3] for row in table.rows) == len(weak)
 
 
 def test_holms_correction_removes_signs_of_few_runs():

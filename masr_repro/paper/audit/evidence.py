@@ -108,13 +108,17 @@ def shares(evidence: Evidence) -> Table:
             printed = [cell for cell in cells if bool(cell.printed.instance.sets) == is_benchmark]
             passes = [not cell.missed for cell in printed if cell.values]
             row.append(share(passes) if printed else "none printed")
-        rows.append([*row, span(cell.ours.runs for cell in cells if cell.values)])
-    note = "A cell is one printed mean. An experiment that several tables print counts once."
+        weak = sum(bool(cell.weakness) for cell in cells if cell.values and not cell.missed)
+        rows.append([*row, weak, span(cell.ours.runs for cell in cells if cell.values)])
+    note = (
+        "A cell is one printed mean. An experiment that several tables print counts once. Few runs "
+        "pass easily, and a weak pass could go the other way with more."
+    )
     absent = Counter(cell.printed.algorithm for cell in evidence.distinct if not cell.values)
     if absent:
         left_out = listing(f"{counted(count, 'cell')} of {name}" for name, count in absent.items())
         note += f" The counts leave out {left_out}, which we did not run."
-    header = ["Cells reproduced", "Benchmark", "Real-world", "Our runs a cell"]
+    header = ["Cells reproduced", "Benchmark", "Real-world", "Weak passes", "Our runs a cell"]
     return Table(header, rows, notes=[note])
 
 

@@ -54,8 +54,8 @@ _DONE: list[Block] = [
     "We wrote the paper's algorithms, problems and scores in Python, and ran them with its "
     "population sizes and budgets. Six of the rivals match PlatEMO 4.15 bit for bit, and LMMODE "
     "matches its authors' files, all under GNU Octave.",
-    "We rebuilt MASR-MMEA from the paper's text. Where the text is open, we chose a *reading* by "
-    f"its fit to the printed numbers on {listing(TUNING_SMMOPS)} with np = 4, and on "
+    "We rebuilt MASR-MMEA from the paper's text. Where the text is open, a search chose a "
+    f"*reading* by its fit to the printed numbers on {listing(TUNING_SMMOPS)} with np = 4, and on "
     f"{listing(TUNING_BINARY)}, with seeds that the tables do not use. The other cells are "
     "*held out*.",
     "We put each claim to our runs. " + claims.RULE,

@@ -175,9 +175,10 @@ def trials(evidence: Evidence) -> Finding | None:
             text += " It counts cell by cell."
         blocks += [text, Table(header, rows, keys=3)]
     tried = [(p, sample) for each in results for p, sample in each.samples.items() if sample.runs]
-    fitting = [result.trial for result in results if result.trial.name in by_cause]
+    guesses = {result.trial.name: result.trial for result in results}
+    fitting = [trial for name, trial in guesses.items() if name in by_cause]
     headline = (
-        f"After seeing the misses, we tried {len(results)} guesses at how the cells were really "
+        f"After seeing the misses, we tried {len(guesses)} guesses at how the cells were really "
         f"run, and {len(fitting) or 'none'} of them fit some missed cells."
     )
     for trial in fitting:
