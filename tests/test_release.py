@@ -81,12 +81,11 @@ def test_collecting_the_tests_does_not_run_those_programs():
 
 def test_the_reference_lists_exactly_the_public_names():
     table = REFERENCE.split("| Names in `masr_repro` |")[1].split("\n\n")[0]
-    listed = re.findall(
-        r"`(?:mr\.)?(\w+)`", " ".join(re.findall(r"^\| (.*?) \|", table, re.MULTILINE))
-    )
+    first_column = " ".join(re.findall(r"^\| (.*?) \|", table, re.MULTILINE))
+    listed = re.findall(r"`(?:mr\.)?(\w+)`", first_column)
     assert sorted(listed) == sorted(mr.__all__)
     for name in listed:
-        assert getattr(mr, name).__name__ == name
+        assert getattr(mr, name).__name__.removeprefix("masr_repro.") == name
         assert not getattr(mr, name).__doc__.startswith(f"{name}("), "a dataclass's own docstring"
     assert not hasattr(mr, "nothing")
 
