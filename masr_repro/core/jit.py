@@ -37,7 +37,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 INTERPRETED = getattr(numba.config, "DISABLE_JIT", False)
 #: The versions of Numba with which `linking` passes the tests.
 LINKED_VERSIONS = ("0.68",)
-_LINKED = ".".join(numba.__version__.split(".")[:2]) in LINKED_VERSIONS
+_NUMBA = ".".join(numba.__version__.split(".")[:2])
+_LINKED = _NUMBA in LINKED_VERSIONS and sys.platform != "darwin"  # it has never run on macOS
 _IMPORT = re.compile(rb"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
