@@ -183,3 +183,8 @@ def test_a_sweep_is_drawn_against_its_values_and_legends_fit(mine):
         assert not legend.overlaps(figure.axes[0].get_tightbbox())
     with pytest.raises(mr.InputError, match="Sweep one"):
         mr.compare(mine(rate=1), "MMF1", **SMALL).plot_sweep()
+
+
+def test_an_algorithm_for_one_objective_is_refused_on_several():
+    with pytest.raises(mr.InputError, match="takes one objective, and the problem has 2"):
+        mr.minimize(mr.SMMOP(1, dim=20), "pymoo:DIRECT", pop_size=20, max_evaluations=100)

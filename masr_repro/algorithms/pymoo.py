@@ -57,6 +57,11 @@ class PymooAlgorithm(Algorithm):
     def _for_run(self, run: Run, objectives: int) -> Any:
         if not isinstance(self.template, type):
             return copy.deepcopy(self.template)
+        if objectives > 1 and _takes_one_objective(self.template):
+            raise InputError(
+                f"{self.name} takes one objective, and the problem has {objectives}. "
+                "Use one for several, such as pymoo:NSGA2."
+            )
         parameters = inspect.signature(self.template).parameters
         arguments = dataclasses.asdict(self)
         if "ref_dirs" in parameters:
@@ -126,6 +131,11 @@ def _homes() -> dict[str, str]:
                 if re.search(r"Algorithm$|LocalSearch$|^[A-Z0-9]+$", bases) and bases != "ABC":
                     homes[name] = module
     return homes
+
+
+def _takes_one_objective(kind: type) -> bool:
+    """Go by pymoo's folder for such algorithms. Its random search is there too, but takes any."""
+    return kind.__module__.startswith("pymoo.algorithms.soo.") and kind.__name__ != "RandomSearch"
 
 
 def _settings_of(kind: type) -> list[tuple[str, Any, Any]]:
