@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from ..experiments.runs.runner import Tally
 
 DEFAULT_OUT = Path("results")
-STUDIES = "studies"  # the part of a store that holds the studies' runs
 
 Runs = Annotated[
     int | None,

@@ -12,7 +12,7 @@ from ..published import printed_cells
 from . import choices
 from .choices import TUNING_BINARY, Reading, fitting_instances
 from .runs import VARIANTS, experiment_of
-from .search import Compute, MissingRuns, Race, Round, Search, Standing
+from .search import Compute, Race, Round, Search, Standing, stored_scores
 
 #: Each round's runs of a cell by D, and how many challengers may enter it.
 ROUNDS = (({100: 1}, None), ({100: 2, 200: 1}, 4), ({100: 3, 200: 1, 500: 1}, 3))
@@ -115,10 +115,7 @@ def _tables_made_by(reading: Reading, store: Store, compute: Compute | None) -> 
     if compute:
         compute([Job(experiment, seed) for experiment in experiments for seed in seeds])
     made = []
-    for cell, experiment in zip(cells, experiments, strict=True):
-        rows = store.runs(experiment.setup)
-        if any(seed not in rows for seed in seeds):
-            raise MissingRuns(f"{cell.algorithm} on {cell.instance}")
-        scores = np.array([rows[seed].scores[cell.metric] for seed in seeds])
+    for cell in cells:
+        scores = np.array(stored_scores(store, reading, cell, seeds))
         made.append(replace(cell, mean=float(scores.mean()), std=float(scores.std(ddof=1))))
     return made

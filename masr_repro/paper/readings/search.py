@@ -181,22 +181,23 @@ class Search:
         """Average log(1 + gap) over each instance's cells, so that one wild run decides little."""
         misfits, reached = [], []
         for instance, count in runs.items():
+            seeds = range(FIRST_SEED, FIRST_SEED + count)
             gaps = []
             for cell in self._cells[instance]:
-                values = self.values(reading, cell, count)
+                values = stored_scores(self._store, reading, cell, seeds)
                 gaps.append(gap(cell, values))
                 if self._is_headline(cell):
                     reached.append(cell.mean / 2 <= float(np.mean(values)) <= cell.mean * 2)
             misfits.append(float(np.log1p(gaps).mean()))
         return Standing(reading, number, misfits, reached)
 
-    def values(self, reading: Reading, cell: Printed, runs: int) -> list[float]:
-        """Return the scores of a reading's first runs of a cell."""
-        rows = self._store.runs(experiment_of(cell.algorithm, cell.instance, reading).setup)
-        seeds = range(FIRST_SEED, FIRST_SEED + runs)
-        if any(seed not in rows for seed in seeds):
-            raise MissingRuns(f"{cell.algorithm} on {cell.instance}")
-        return [rows[seed].scores[cell.metric] for seed in seeds]
+
+def stored_scores(store: Store, reading: Reading, cell: Printed, seeds: range) -> list[float]:
+    """Return the scores of a cell's runs under a reading, or raise `MissingRuns`."""
+    rows = store.runs(experiment_of(cell.algorithm, cell.instance, reading).setup)
+    if any(seed not in rows for seed in seeds):
+        raise MissingRuns(f"{cell.algorithm} on {cell.instance}")
+    return [rows[seed].scores[cell.metric] for seed in seeds]
 
 
 def changed(before: Reading, after: Reading) -> Reading:
