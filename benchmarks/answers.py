@@ -16,8 +16,10 @@ from unittest.mock import patch
 import numpy as np
 
 import masr_repro as mr
-from masr_repro.algorithms.scout.exchange import Answers, RealMoves, Substitutions, WholeMoves
+from masr_repro.algorithms.scout.answers import Answers, Substitutions
+from masr_repro.algorithms.scout.real_moves import RealMoves
 from masr_repro.algorithms.scout.selection import CUT, STILL_FINDING, STOPPED_FINDING
+from masr_repro.algorithms.scout.whole_moves import WholeMoves
 
 from .applications import FOR_ABLATION, HELD_OUT, TUNING, Application, Support
 from .peers import PEERS, run_peer, suited

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from masr_repro.algorithms.masr import network
+from masr_repro.algorithms.masr import algorithm4_mlp
 from masr_repro.algorithms.masr.algorithm2_dual_operator import dual_operator
 from masr_repro.algorithms.masr.algorithm3_affinity import pair_by_affinity
 from masr_repro.algorithms.masr.algorithm4_mlp import gdv_operator, training_pairs
@@ -104,8 +104,8 @@ def test_algorithm4(oracle, case):
         space = run.space
         seen = (case.reals * case.masks - space.lower) / (space.upper - space.lower)
         inputs, targets = (seen[rows] for rows in training_pairs(s.ranked_of(case)))
-        start, rate = network.random_network(case.stream(), case.D), 0.5 * len(inputs)
-        trained = network.trained(start, inputs, targets, 1, rate)
+        start, rate = algorithm4_mlp.random_network(case.stream(), case.D), 0.5 * len(inputs)
+        trained = algorithm4_mlp.trained(start, inputs, targets, 1, rate)
         s.close(trained.first, expected["first"], 1e-9)
         s.close(trained.second, expected["second"], 1e-9)
 

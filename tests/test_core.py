@@ -16,12 +16,11 @@ from masr_repro.algorithms.operators.spea2 import raw_fitness, truncate
 from masr_repro.core import bits
 from masr_repro.core.errors import FAILED
 from masr_repro.core.resources import one_thread
-from masr_repro.core.roots import ROOT, roots
 from masr_repro.core.run import Run
 from masr_repro.core.selection import crowding_distance, wide_crowding_distance
-from masr_repro.core.sines import unsigned_sines
 from masr_repro.core.sorting import constrained_fronts, front_numbers, row_order, sort_by
 from masr_repro.core.stream import Stream, draw_at
+from masr_repro.core.vector_math import ROOT, roots, unsigned_sines
 from masr_repro.registry import ALGORITHMS, load_algorithm
 from masr_repro.solve.evaluator import plain_scorer
 

@@ -20,8 +20,8 @@ from sklearn.utils.estimator_checks import check_estimator
 import masr_repro as mr
 from masr_repro.problems.feature_selection import measures
 from masr_repro.problems.feature_selection.findings import NoFindingWarning
+from masr_repro.solve.picture import draw_findings
 from masr_repro.solve.scikit_learn import EquivalentSubsets
-from masr_repro.solve.subset_picture import draw_findings
 
 INPUTS = Path(__file__).parent / "inputs"
 TWINS = pd.read_csv(INPUTS / "near_twins.csv")

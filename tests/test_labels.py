@@ -8,7 +8,7 @@ import pytest
 from own_problems import Uneven, assert_same, problem_of, two
 
 import masr_repro as mr
-from masr_repro.files.fronts import read_front
+from masr_repro.files.results import read_front
 from masr_repro.solve.result import write_result
 
 TINY = {"pop_size": 6, "max_evaluations": 30}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import masr_repro as mr
-from masr_repro.algorithms.masr import network as mlp
+from masr_repro.algorithms.masr import algorithm4_mlp as mlp
 from masr_repro.algorithms.masr.algorithm1_framework import non_dominance, threshold
 from masr_repro.algorithms.masr.algorithm3_affinity import pair_by_affinity
 from masr_repro.algorithms.masr.algorithm4_mlp import train_mlp

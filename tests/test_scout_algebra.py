@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from scipy.optimize import nnls
 
+from masr_repro.algorithms.scout.algebra import nonnegative_minimum, product, solved
 from masr_repro.algorithms.scout.local_search import Couplings
-from masr_repro.algorithms.scout.models import nonnegative_minimum, product, solved
 
 SIZES = [1, 2, 3, 7, 40]
 

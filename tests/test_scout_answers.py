@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 import masr_repro as mr
-from masr_repro.algorithms.scout import models
+from masr_repro.algorithms.scout.algebra import minima_on
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -161,7 +161,7 @@ def test_the_quadratic_programme_solves_linear_ones_as_scipy_does(size):
         slopes, rows, limits = random.randn(size), random.randn(5, size), random.rand(5)
         box = np.array([[-1.0], [1], [-5], [1]]).repeat(size, axis=1)
         everything = np.ones((1, size), np.bool_)
-        x = models._minima(everything, 1e-8 * np.eye(size), slopes, rows, limits, box)[0][0]
+        x = minima_on(everything, 1e-8 * np.eye(size), slopes, rows, limits, box)[0][0]
         assert (rows @ x <= limits + 1e-8).all()
         best = linprog(slopes, rows, limits, bounds=(-1, 1)).fun
         assert slopes @ x == pytest.approx(best, abs=1e-6)

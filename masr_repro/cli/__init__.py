@@ -1,4 +1,4 @@
-"""The `masr-repro` command: one module per subcommand, and the options that they share.
+"""The `masr-repro` command: its subcommands, and the options that they share.
 
 A command reads its options, calls the layers below and prints. No layer imports this one. Each
 command imports its work when it runs, so that `--help` is quick.
@@ -14,7 +14,7 @@ import typer
 from .. import __version__
 from ..core.errors import InputError
 from ..core.wording import wrapped
-from . import audit, campaign, compare, import_runs, list_names, run, table
+from . import audit, compare, import_runs, list_names, run, table
 from .options import tell
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -23,8 +23,8 @@ app.command("list")(list_names.list_names)
 app.command("table")(table.table)
 app.command("audit")(audit.audit)
 app.command("figures")(table.figures)
-app.command("readings")(campaign.readings)
-app.command("campaign")(campaign.campaign)
+app.command("readings")(audit.readings)
+app.command("campaign")(audit.campaign)
 app.command("compare")(compare.compare)
 app.command("import")(import_runs.import_runs)
 

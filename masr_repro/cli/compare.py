@@ -84,7 +84,7 @@ def compare(
     """Compare any algorithms on any problems; by default, all that are in your store."""
     from ..experiments import compare as comparing
     from ..experiments.tables.scoring import Front
-    from ..files.fronts import read_front
+    from ..files.results import read_front
     from ..files.writing import PICTURES, require_writable_file, require_writable_folder
 
     require_writable_folder(out)

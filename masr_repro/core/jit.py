@@ -170,7 +170,7 @@ class _Turn:
             return
         _cache_lock(os.getpid()).release(force=True)
         if self._collecting:
-            gc.enable()
+            _resume_collecting()
         self.seconds += time.perf_counter() - self._since
 
     def tell(self, started: Any) -> None:
@@ -178,6 +178,14 @@ class _Turn:
         if not self._told and started.data["dispatcher"].__module__.startswith("masr_repro."):
             self._told = True
             print("Compiling. This takes up to a minute, and is done only once.", file=sys.stderr)
+
+
+def _resume_collecting() -> None:
+    """Start the collector again. The compiler's objects join those that it seldom reads."""
+    if not gc.get_freeze_count():  # or else the user has frozen some, which have to stay so
+        gc.freeze()
+        gc.unfreeze()
+    gc.enable()
 
 
 def _listen(kind: str, start: Callable[[Any], None], end: Callable[[Any], None]) -> None:

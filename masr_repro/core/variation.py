@@ -9,9 +9,9 @@ import numpy as np
 from .arrays import Bools, Floats, Ints, Words
 from .bits import holds, list_ones
 from .jit import kernel
-from .roots import ROOT, roots
 from .space import Space
 from .stream import Stream, draw_at, draw_below, draw_many, draw_sites
+from .vector_math import ROOT, roots
 
 _POWER = 21.0  # distribution index + 1
 

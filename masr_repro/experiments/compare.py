@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from ..core.errors import InputError, match_name
-from ..files.fronts import read_front
+from ..files.results import read_front
 from ..problems.metrics import as_points
 from . import arguments as a
 from .own_problems import choose_problems, row_headings

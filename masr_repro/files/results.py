@@ -1,7 +1,8 @@
-"""A run's final population as .npz, .mat or .csv, and as a DataFrame."""
+"""Files of solutions: a run's final population as .npz, .mat or .csv, and a reference front."""
 
 import io
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,11 +11,10 @@ from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core.arrays import Ints
+from ..core.arrays import Floats, Ints
 from ..core.errors import InputError
 from ..core.population import Population, Solutions
-from . import text
-from .fronts import numbers_in
+from .text import Record, number, read_lines, records, require_one_decimal_mark, require_readable
 from .writing import csv_line, replacing
 
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ def read_result(path: Path, *namings: list[str]) -> StoredResult:
         return _read_csv(path, namings)
     from scipy.io import loadmat
 
-    data = io.BytesIO(text.require_readable(path, 2**31))
+    data = io.BytesIO(require_readable(path, 2**31))
     try:
         arrays = np.load(data) if path.suffix.lower() == ".npz" else loadmat(data)
         decs, objs, cons = (np.array(arrays[key], np.float64) for key in ("decs", "objs", "cons"))
@@ -122,7 +122,7 @@ def _read_csv(path: Path, namings: Sequence[list[str]]) -> StoredResult:
     def plain(name: str) -> str:
         return " ".join(name.split()).lstrip("'")
 
-    header, *rows = text.records(path, text.read_lines(path, None))
+    header, *rows = records(path, read_lines(path, None))
     unused = dict(enumerate(map(plain, header.cells)))
     options = [list(map(plain, _distinct(names))) for names in namings]
     wanted = next((each for each in options if set(each) <= set(unused.values())), options[0])
@@ -135,7 +135,7 @@ def _read_csv(path: Path, namings: Sequence[list[str]]) -> StoredResult:
         del unused[column]
     columns = {heading.rstrip("_"): k for k, heading in unused.items()}
     objs, cons = ([columns[h] for h in _numbered(c, len(columns)) if h in columns] for c in "fg")
-    values = numbers_in(path, rows, len(header.cells), variables + objs + cons)
+    values = _numbers_in(path, rows, len(header.cells), variables + objs + cons)
     decs, objectives, constraints = np.hsplit(values, [len(variables), len(variables + objs)])
     return StoredResult(decs, objectives, constraints)
 
@@ -146,6 +146,42 @@ def _numbered(letter: str, count: int) -> list[str]:
 
 def _owners(result: Solutions, sets: list[Ints]) -> Ints:
     owners = np.zeros(len(result.objs), np.int64)
-    for number, members in enumerate(sets, 1):
-        owners[members] = number
+    for label, members in enumerate(sets, 1):
+        owners[members] = label
     return owners
+
+
+def read_front(path: Path, encoding: str | None = None) -> Floats:
+    """Return the points. Under a header that has f1, f2 and so on, only those columns count."""
+    lines = records(path, read_lines(path, encoding))
+    start = 0
+    while start < len(lines) and all(number(cell) is None for cell in lines[start].cells):
+        start += 1
+    if start == len(lines):
+        raise InputError(
+            f"{path} holds no points. Write one per line, with a number per objective."
+        )
+    width = len(lines[start].cells)
+    header = lines[start - 1].cells if start and len(lines[start - 1].cells) == width else []
+    numbered = {k: c.rstrip("_") for k, c in enumerate(header) if re.fullmatch(r"[fF]\d+_*", c)}
+    # In a result, variables that are also called f1, f2 and so on stand before the objectives.
+    firsts = [k for k, heading in numbered.items() if heading == "f1"]
+    named = {int(c[1:]): k for k, c in numbered.items() if len(firsts) < 2 or k >= firsts[-1]}
+    headed = [k for k in range(width) if not header or header[k]]  # row numbers have no heading
+    columns = [named[objective] for objective in sorted(named)] or headed
+    return _numbers_in(path, lines[start:], width, columns)
+
+
+def _numbers_in(path: Path, rows: list[Record], width: int, columns: list[int]) -> Floats:
+    """Return some columns of numbers, from rows that must each have `width` cells."""
+    for line, cells in rows:
+        if len(cells) != width:
+            raise InputError(
+                f"{path}, line {line}: {len(cells)} cells, where {width} are expected."
+            )
+        words = [cells[k] for k in columns if number(cells[k]) is None]
+        if words:
+            raise InputError(f"{path}, line {line}: {words[0]!r:.60} is not a finite number.")
+    chosen = [(line, cells[k]) for line, cells in rows for k in columns]
+    require_one_decimal_mark(path, chosen)
+    return np.array([number(cell) for _, cell in chosen], np.float64).reshape(-1, len(columns))

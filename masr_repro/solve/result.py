@@ -225,7 +225,7 @@ class Result:
         title = f"{self.algorithm.name} on {self.problem.name}, {self.evaluations:,} evaluations"
         findings = findings_of(self)
         if findings:
-            from .subset_picture import draw_findings
+            from .picture import draw_findings
 
             return use_installed_fonts(draw_findings(findings, title))
         return use_installed_fonts(draw_result(self.problem, self, self.sets, title))

@@ -1,22 +1,35 @@
-"""Algorithm 4: a network learns a guiding direction vector, GDV, that steers breeding (3.4)."""
+"""Algorithm 4: a network learns a guiding direction vector, GDV, that steers breeding (3.4).
+
+The paper does not specify the network. Its shape and constants follow the paper's reference 51
+(Liu, Li, Lin, Tian and Tan, 2023).
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Floats, Ints, Words
 from ...core.bits import pack, unpack
 from ...core.population import Ranked
+from ...core.resources import one_thread
 from ...core.run import Run
 from ...core.space import Space
+from ...core.stream import Stream
 from ...core.variation import mutate
 from ..operators.steps import Reals
 from ..operators.subpopulations import Subpopulation
 from .algorithm2_dual_operator import mp_mmea_masks
 from .kernels import differential, least_angle, normalised_objectives
-from .network import LEARNING_RATE, learn_and_predict
 from .settings import Settings
 from .steps import Steps
 
 _F = 0.5  # the scale of differential evolution, as in the paper's reference 51
+
+_HIDDEN = 20
+_LEARNING_RATE, _MOMENTUM = 0.5, 0.1
+# The output is rounded to this many steps, so that the last bits of a platform's linear algebra
+# do not send a run another way.
+_STEPS = 2.0**16
 
 
 def train_mlp(run: Run, members: Ranked, parents: Ints, reading: Settings) -> Floats:
@@ -27,7 +40,7 @@ def train_mlp(run: Run, members: Ranked, parents: Ints, reading: Settings) -> Fl
     low, width = _scale(run.space, reading)
     x = (x - low) / np.where(width == 0, 1.0, width)
     sp1, labels = training_pairs(members)
-    rate = LEARNING_RATE * (len(sp1) if reading.gradient == "sum" else 1)
+    rate = _LEARNING_RATE * (len(sp1) if reading.gradient == "sum" else 1)
     distinct, repeats = np.unique(parents, return_inverse=True)
     gdv = learn_and_predict(run.stream, x[sp1], x[labels], x[distinct], reading.epochs, rate)
     return gdv[repeats]
@@ -101,3 +114,65 @@ def _scale(space: Space, reading: Settings) -> tuple[Floats, Floats]:
     if reading.scaled_network:
         return space.lower, space.upper - space.lower
     return np.zeros(space.dim), np.ones(space.dim)
+
+
+class Network(NamedTuple):
+    """One hidden layer, sigmoids throughout, no biases."""
+
+    first: Floats
+    second: Floats
+
+
+def learn_and_predict(
+    stream: Stream, inputs: Floats, targets: Floats, queries: Floats, epochs: int, rate: float
+) -> Floats:
+    """Train a new network, and return its output for the queries."""
+    with one_thread():
+        network = trained(random_network(stream, inputs.shape[1]), inputs, targets, epochs, rate)
+        return np.asarray(np.floor(forward(network, queries)[1] * _STEPS + 0.5) / _STEPS)
+
+
+def random_network(stream: Stream, dim: int) -> Network:
+    """Draw standard normal weights by the inverse CDF, which MATLAB can do from the same stream."""
+    from scipy.special import ndtri
+
+    return Network(ndtri(stream.rand(dim, _HIDDEN)), ndtri(stream.rand(_HIDDEN, dim)))
+
+
+def forward(network: Network, inputs: Floats) -> tuple[Floats, Floats]:
+    """Return the hidden layer and the output."""
+    hidden = _sigmoid(inputs @ network.first)
+    return hidden, _sigmoid(hidden @ network.second)
+
+
+def gradient(network: Network, inputs: Floats, targets: Floats) -> Network:
+    """Return the gradient of half the squared error, averaged over the samples."""
+    hidden, output = forward(network, inputs)
+    outer = (output - targets) * output
+    outer *= 1 - output
+    inner = (outer @ network.second.T) * hidden * (1 - hidden)
+    return Network(inputs.T @ inner / len(inputs), hidden.T @ outer / len(inputs))
+
+
+def trained(
+    network: Network, inputs: Floats, targets: Floats, epochs: int, rate: float = _LEARNING_RATE
+) -> Network:
+    """Descend the full-batch gradient, with momentum."""
+    weights = [np.array(layer, order="C") for layer in network]
+    steps = [np.zeros_like(layer) for layer in weights]
+    for _ in range(epochs if len(inputs) else 0):
+        slopes = gradient(Network(*weights), inputs, targets)
+        for layer, step, slope in zip(weights, steps, slopes, strict=True):
+            step *= _MOMENTUM
+            step -= rate * slope
+            layer += step
+    return Network(*weights)
+
+
+def _sigmoid(sums: Floats) -> Floats:
+    """Apply the logistic function in place."""
+    with np.errstate(over="ignore"):
+        np.exp(np.negative(sums, out=sums), out=sums)
+    sums += 1
+    np.reciprocal(sums, out=sums)
+    return sums

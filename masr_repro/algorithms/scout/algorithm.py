@@ -14,10 +14,9 @@ from ...core.population import Population, Solutions
 from ...core.run import Run
 from ...core.space import Space
 from .archive import GAP, LAG, REFINED, Archive
-from .evaluation import BudgetSpentError, Evaluator
+from .evaluation import BudgetSpentError, Evaluator, changed
 from .exchange import Exchange
 from .local_search import LocalSearch
-from .models import changed
 from .restarts import Restarts
 from .scaling import TOLERANCE, Aim, Scale, Variables
 from .selection import Selection

@@ -11,7 +11,7 @@ from ...core.population import Population
 from ...core.run import Run
 from ...core.sorting import constrained_fronts
 from .archive import LAG, Archive
-from .scaling import TOLERANCE
+from .scaling import HUGE, TOLERANCE
 
 _CACHED = 1 << 18  # solutions whose values are remembered; fewer with many constraints
 _PROBES = 8  # slots of the cache in which a solution may be
@@ -174,6 +174,33 @@ class Evaluator:
     def _means(self, decs: Floats, slots: Ints) -> Population:
         means, m = self._values[slots], self._objectives
         return Population(decs, means[:, :m].copy(), means[:, m:].copy())
+
+
+def columns_of(solutions: Population) -> Floats:
+    """Return the objectives and then the constraints, cut off where an evaluation has failed."""
+    return np.asarray(np.c_[solutions.objs, solutions.cons].clip(-HUGE, HUGE))
+
+
+def single_changes(evaluate: Evaluator, x: Floats, which: Ints, values: Floats) -> Floats:
+    """Return the rises in the objectives and constraints if each variable alone takes a value."""
+    block = evaluate.aim.variables.block
+    which, values = np.r_[0, which], np.r_[x[0], values]
+    blocks = (slice(start, start + block) for start in range(0, len(which), block))
+    batches = (evaluate(changed(x, which[each], values[each])) for each in blocks)
+    seen = np.vstack([columns_of(batch) for batch in batches])
+    return np.asarray(seen[1:] - seen[0])
+
+
+@kernel
+def changed(x: Floats, which: Ints, values: Floats) -> Floats:
+    """Return one copy of `x` for each variable, with that variable at its new value."""
+    decs = np.empty((len(which), len(x)))
+    for i in range(len(which)):
+        row = decs[i]
+        for j in range(len(x)):
+            row[j] = x[j]
+        row[which[i]] = values[i]
+    return decs
 
 
 @kernel

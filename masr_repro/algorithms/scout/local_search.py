@@ -12,8 +12,8 @@ import numpy as np
 from ...core.arrays import Bools, Floats, Ints, Words
 from ...core.jit import kernel
 from ...core.population import Population
-from .evaluation import Evaluator
-from .models import changed, nonnegative_minimum, product, solved
+from .algebra import nonnegative_minimum, product, solved
+from .evaluation import Evaluator, changed
 from .scaling import Aim, Limits, Scores, Variables, leap
 
 _NONE = np.empty(0, np.int64)

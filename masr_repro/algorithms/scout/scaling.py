@@ -30,6 +30,8 @@ TIE = 1e-5
 TOLERANCE = 0.01
 #: Where scaled values are cut off, so that a failed evaluation overflows nothing.
 HUGE = 1e30
+#: A constraint that has never been below this, in units of its spread, may be an equality.
+NO_SLACK = -0.01
 _SOFTNESS = 0.1  # of the maximum that joins the objectives
 STEEPEST = 1e-3  # the least gain in one objective that is worth a loss of 1 in another
 _ROUNDING = 1e-14

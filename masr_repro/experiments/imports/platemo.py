@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import InputError, fold
-from ...files.fronts import read_front
+from ...files.results import read_front
 from ...problems.metrics import best_rows
 from ...problems.metrics.indicators import beyond_limit, igd, most_points, plain_hv, scaled_hv
 from ...problems.real_world.instances import REAL_WORLD

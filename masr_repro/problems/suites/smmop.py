@@ -15,7 +15,7 @@ from ...core.arrays import Floats
 from ...core.errors import InputError, whole_number
 from ...core.jit import inlined_kernel, kernel
 from ...core.resources import require_memory
-from ...core.sines import unsigned_sines
+from ...core.vector_math import unsigned_sines
 from ..problem import ParetoSet, Problem
 from . import Sizes, Suite
 from .lattices import CONCAVE, CONVEX, LINEAR, REFERENCE_POINTS, grid_points, sample_front
