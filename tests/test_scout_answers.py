@@ -165,3 +165,16 @@ def test_the_quadratic_programme_solves_linear_ones_as_scipy_does(size):
         assert (rows @ x <= limits + 1e-8).all()
         best = linprog(slopes, rows, limits, bounds=(-1, 1)).fun
         assert slopes @ x == pytest.approx(best, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("number", "worst"),
+    [
+        pytest.param(6, 0.01, id="fitting an early front must not take the whole budget"),
+        pytest.param(4, 0.0046, id="free variables must not pad the end of the front"),
+    ],
+)
+def test_looking_for_answers_spoils_no_continuous_front(number, worst):
+    problem = mr.SMOP(number, dim=100)
+    scores = [scout(problem, 20_000, seed, pop_size=100).metrics["igd"] for seed in range(1, 9)]
+    assert sum(score < worst for score in scores) >= 7

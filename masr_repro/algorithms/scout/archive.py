@@ -131,6 +131,7 @@ class Archive:
         self.update_lags()
         if self.answers.capacity:
             self._review_answers()
+        self.aim.variables.follow_front(None if self.pointwise else self.solutions(front).decs)
         return moved
 
     def values(self, objs: Floats) -> Floats:

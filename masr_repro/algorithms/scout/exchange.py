@@ -40,6 +40,11 @@ class Exchange:
         self._allowance, self._idle, self._owed = 0.0, 0.0, 0.0
         self._rate = 0.0  # the recent credit an evaluation
         self._has_waiting = True
+        #: The evaluations before its first move. Any early front looks like single points, and
+        #: fitting those can take the whole budget.
+        self._start = 0
+        if len(evaluate.aim.scale.low) > 1:
+            self._start = min(run.max_evaluations // 10, 50 * run.space.dim)
 
     def turns(self, others_cost: float, others_rate: float, batch_cost: float) -> Iterator[None]:
         """Make moves for this search's share of what the other searches have just spent.
@@ -47,7 +52,7 @@ class Exchange:
         Time counts as evaluations too: a batch, or a millisecond on a model, as `batch_cost`.
         """
         run, evaluate = self._run, self._evaluate
-        if not self._archive.answers.capacity:
+        if not self._archive.answers.capacity or run.evaluations < self._start:
             return
         self._allowance += others_cost * self._share(others_rate)
         while self._allowance > 0:

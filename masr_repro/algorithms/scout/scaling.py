@@ -46,6 +46,8 @@ class Variables:
 
     def __init__(self, run: Run, *, by_bounds: bool) -> None:
         space, self.stream, self._by_bounds = run.space, run.stream, by_bounds
+        #: A solution's largest value counts as at least this, in widths.
+        self._usual_size = float(by_bounds)
         self.dim, self.lower, self.upper = space.dim, space.lower, space.upper
         self.off: Floats = np.clip(0.0, space.lower, space.upper)
         self.movable: Bools = space.upper > space.lower
@@ -116,12 +118,21 @@ class Variables:
 
     def prices(self, decs: Floats) -> Floats:
         """Return what each solution pays for the variables that it uses."""
-        return _prices(decs, self.off, self._faint, self._per_width, float(self._by_bounds))
+        return _prices(decs, self.off, self._faint, self._per_width, self._usual_size)
 
     def faint(self, x: Floats) -> Floats:
         """Return the distance from off below which each variable is faint in a solution."""
         largest = (np.abs(x - self.off) * self._per_width).max()
-        return np.asarray(self._faint * (1 if self._by_bounds else largest))
+        return np.asarray(self._faint * max(largest, self._usual_size))
+
+    def follow_front(self, decs: Floats | None) -> None:
+        """Take the usual size of a solution from a continuous front, or from none.
+
+        Where such a front ends at the solution that uses nothing, the values next to it are faint.
+        """
+        if not self._by_bounds:
+            sizes = [0] if decs is None else (np.abs(decs - self.off) * self._per_width).max(axis=1)
+            self._usual_size = float(np.median(sizes))
 
 
 class Scale:

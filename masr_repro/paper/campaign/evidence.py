@@ -201,7 +201,7 @@ def moved_optimum(target: float) -> Study:
     """Return some algorithms on SMMOP with another optimal value."""
     rows = [replace(row, target=target) for row in _rows(TUNING_SMMOPS)]
     variants = {name: [Experiment.of(name, row) for row in rows] for name in MOVED_ALGORITHMS}
-    return Study(variants, runs=3)
+    return Study(variants, runs=10)
 
 
 def stated_swarm(instance: Instance) -> Experiment:

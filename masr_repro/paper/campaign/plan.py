@@ -20,8 +20,10 @@ _STAGES = (1, 10)
 
 
 def planned_runs(instance: Instance) -> int:
-    """Return the runs of a printed cell: the paper's in Tables 1, 4 and 5, and fewer elsewhere."""
-    return RUNS if instance.sets == 4 else 5 if instance.problem == "IS3" else 10
+    """Return the runs of a printed cell: the paper's in Tables 1, 4 and 5 and on the graphs."""
+    if instance.sets == 4 or instance.problem.startswith(("CN", "CD")):
+        return RUNS
+    return 5 if instance.problem == "IS3" else 10
 
 
 def campaign_parts() -> list[tuple[str, str, list[Job]]]:
