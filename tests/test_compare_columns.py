@@ -186,5 +186,9 @@ def test_a_sweep_is_drawn_against_its_values_and_legends_fit(mine):
 
 
 def test_an_algorithm_for_one_objective_is_refused_on_several():
-    with pytest.raises(mr.InputError, match="takes one objective, and the problem has 2"):
-        mr.minimize(mr.SMMOP(1, dim=20), "pymoo:DIRECT", pop_size=20, max_evaluations=100)
+    pytest.importorskip("pymoo", reason="needs the pymoo extra")
+    from pymoo.algorithms.soo.nonconvex.direct import DIRECT
+
+    for given in "pymoo:DIRECT", DIRECT, DIRECT():
+        with pytest.raises(mr.InputError, match="takes one objective, and the problem has 2"):
+            mr.minimize(mr.SMMOP(1, dim=20), given, pop_size=20, max_evaluations=100)

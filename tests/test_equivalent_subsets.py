@@ -3,6 +3,7 @@
 import json
 import shutil
 import threading
+from collections import Counter
 from itertools import product
 from pathlib import Path
 
@@ -27,11 +28,22 @@ INPUTS = Path(__file__).parent / "inputs"
 TWINS = pd.read_csv(INPUTS / "near_twins.csv")
 X, Y = TWINS.drop(columns="class"), TWINS["class"]
 PAIRS = {(a, b) for a in ("a1", "a2") for b in ("b1", "b2")}
+SEEDS = range(1, 6)
 
 
 def found(problem, algorithm="SparseEA", evaluations=200, seed=1):
     result = mr.minimize(problem, algorithm, pop_size=20, max_evaluations=evaluations, seed=seed)
     return {each.names for each in result.sets}
+
+
+def usual(problem, algorithm="SparseEA", evaluations=200):
+    return what_most_seeds_give(found(problem, algorithm, evaluations, seed) for seed in SEEDS)
+
+
+def what_most_seeds_give(results):
+    commonest, count = Counter(map(frozenset, results)).most_common(1)[0]
+    assert count >= len(SEEDS) - 1
+    return commonest
 
 
 @pytest.fixture
@@ -67,8 +79,10 @@ def report(cli):
 )
 def test_the_subsets_of_a_file(report, name, options, names, classes):
     shutil.copy(INPUTS / "split_labels.csv", "labels.csv")
-    run = report(name, options)
-    assert (run["names"], run["read"]["classes"]) == (names, classes)
+    runs = [report(name, f"{options} --seed {seed}") for seed in SEEDS]
+    assert what_most_seeds_give(run["names"] for run in runs) == names
+    run = next(run for run in runs if run["names"] == names)
+    assert run["read"]["classes"] == classes
     assert (run["findings"]["p_guessing"] < 0.05) == (names != {()})
     for each in *run["sets"], run["findings"]["best"], run["findings"]["guessing"]:
         for kind in "cv", "held_out":
@@ -115,31 +129,31 @@ def test_the_algorithm_and_its_seed_hardly_matter():
 
 
 def test_a_few_large_groups_can_show_a_signal():
-    assert found(mr.FeatureSelection(X, Y, groups=np.arange(200) // 20)) == PAIRS
+    assert usual(mr.FeatureSelection(X, Y, groups=np.arange(200) // 20)) == PAIRS
 
 
 def test_a_scorer_is_tested_too():
     problem = mr.FeatureSelection(X.iloc[:, :5], Y, scoring="neg_brier_score", cv=3)
-    assert found(problem, "MP-MMEA", 40) == PAIRS
+    assert usual(problem, "MP-MMEA", 40) == PAIRS
 
 
 def test_a_frame_with_text_is_read_like_its_file():
     frame = pd.read_csv(INPUTS / "text_column.csv")
     problem = mr.FeatureSelection(frame.drop(columns="class"), frame["class"])
     assert problem.variable_names == mr.FeatureSelection(INPUTS / "text_column.csv").variable_names
-    assert found(problem) == {("colour=red",)}
+    assert usual(problem) == {("colour=red",)}
 
 
 def test_two_features_may_stand_in_for_one():
     x = np.random.default_rng(0).normal(size=(120, 6))
     x[:, 2] = x[:, 0] + x[:, 1]
     problem = mr.FeatureSelection(x[:, :-1], x[:, 2] + 0.3 * x[:, -1])
-    assert found(problem) == {("x2",), ("x0", "x1")}
+    assert usual(problem) == {("x2",), ("x0", "x1")}
 
 
 def test_python_warns_if_nothing_beats_guessing():
     with pytest.warns(NoFindingWarning, match="Nothing is better than guessing"):
-        assert found(mr.FeatureSelection(INPUTS / "shuffled_labels.csv")) == {()}
+        assert usual(mr.FeatureSelection(INPUTS / "shuffled_labels.csv")) == {()}
 
 
 def test_the_picture_bands_the_stand_ins():

@@ -202,8 +202,7 @@ def test_it_solves_smmop1_at_the_papers_size():
     assert {each.variables for each in median.sets[:4]} == blocks
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_the_default_finds_the_sets_of_a_disguised_smmop1(seed):
+def sets_found_in_a_disguised_smmop1(seed):
     target = 1.6
     random, smmop = np.random.RandomState(seed), mr.SMMOP(1, target=target)
     order, scale = random.permutation(100), random.uniform(5, 500, 100)
@@ -215,9 +214,12 @@ def test_the_default_finds_the_sets_of_a_disguised_smmop1(seed):
     problem = mr.Problem.from_function(lambda x: smmop.evaluate(plain(x)), **bounds)
     result = mr.minimize(problem, pop_size=400, max_evaluations=250_000, seed=seed)
     blocks = [set(np.flatnonzero((order >= k) & (order < k + 10))) for k in (1, 11, 21, 31)]
-    found = [any(len(block & set(s.variables)) >= 9 for s in result.sets) for block in blocks]
-    assert sum(found) >= 3
-    near = np.linalg.norm(plain(result.decs)[:, None, 1:] - smmop.blocks(target), axis=2).min(
-        axis=0
-    )
-    assert (near < abs(target) * np.sqrt(10) / 2).sum() >= 3
+    named = [any(len(block & set(s.variables)) >= 9 for s in result.sets) for block in blocks]
+    gaps = np.linalg.norm(plain(result.decs)[:, None, 1:] - smmop.blocks(target), axis=2)
+    reached = gaps.min(axis=0) < abs(target) * np.sqrt(10) / 2
+    return min(sum(named), reached.sum())
+
+
+def test_the_default_finds_the_sets_of_a_disguised_smmop1():
+    counts = [sets_found_in_a_disguised_smmop1(seed) for seed in range(1, 6)]
+    assert sum(count >= 3 for count in counts) >= 4

@@ -249,6 +249,11 @@ def test_numbers_may_head_columns_or_be_a_sample(saved):
     assert read_labelled(path, label="kind")[1].samples == 4
 
 
+def test_nodes_that_differ_by_a_stray_mark_are_noted(saved):
+    with pytest.warns(UserWarning, match="'Bern' and 'Bern.' are read as two nodes"):
+        assert mr.CriticalNodes(saved("from,to\nBern,Basel\nBasel,Chur\nChur,Bern.\n")).dim == 4
+
+
 def test_a_row_that_is_commented_out_is_noted(saved):
     with pytest.warns(UserWarning, match="shaped like data: line 6"):
         assert read_labelled(saved(TABLE + "#1,2,yes\n# the end\n"))[1].samples == 4

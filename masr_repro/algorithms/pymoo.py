@@ -55,13 +55,15 @@ class PymooAlgorithm(Algorithm):
                 yield _population_of(algorithm, run.space)
 
     def _for_run(self, run: Run, objectives: int) -> Any:
-        if not isinstance(self.template, type):
-            return copy.deepcopy(self.template)
-        if objectives > 1 and _takes_one_objective(self.template):
+        is_class = isinstance(self.template, type)
+        kind = self.template if is_class else self.template.__class__
+        if objectives > 1 and _takes_one_objective(kind):
             raise InputError(
                 f"{self.name} takes one objective, and the problem has {objectives}. "
                 "Use one for several, such as pymoo:NSGA2."
             )
+        if not is_class:
+            return copy.deepcopy(self.template)
         parameters = inspect.signature(self.template).parameters
         arguments = dataclasses.asdict(self)
         if "ref_dirs" in parameters:

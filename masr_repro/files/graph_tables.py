@@ -281,6 +281,9 @@ def _in_natural_order(
                 "or zeros. Spell them alike if they are one node, or name the --format if not."
             )
     place = {name: k for k, name in enumerate(names)}
+    stray = next((name for name in names if name[-1:] in ".,;:" and name[:-1] in place), None)
+    if stray:
+        file.warn(f"{stray[:-1]!r:.60} and {stray!r:.60} are read as two nodes.")
     return names, [(place[name_of[a]], place[name_of[b]]) for a, b in ends]
 
 

@@ -69,6 +69,8 @@ MEASURED = {
 }
 #: A run of Table 7 has collapsed if its HV is below this. Choosing nothing scores 1/11.
 COLLAPSED_HV = 0.1
+#: The gap within which an HV is near to a printed one.
+HV_MARGIN = 0.02
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,18 @@ def paper_tables() -> dict[str, PaperTable]:
 def printed_cells(tables: tuple[str, ...] = MAIN) -> list[Printed]:
     """Return the cells of some tables, row by row."""
     return [cell for name in tables for cell in paper_tables()[name].cells.values()]
+
+
+def shortfall(metric: str, value: float) -> float:
+    """Return how far a score is from a perfect one, which is 1 for HV and 0 for a distance."""
+    return 1 - value if metric == "hv" else value
+
+
+def is_near(metric: str, published: float, ours: float) -> bool:
+    """Tell whether a mean is within a factor of 2 of the published one; for HV, within 0.02."""
+    if metric == "hv":
+        return published - HV_MARGIN <= ours <= published + HV_MARGIN
+    return published / 2 <= ours <= published * 2
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,9 +20,19 @@ from ..experiments.tables.render import show, show_overall, text_table
 from ..experiments.tables.samples import RunIndex
 from ..experiments.tables.scoring import Crashes
 from .audit.evidence import Evidence
-from .audit.verdicts import HV_MARGIN, TOLERANCE, Summary, as_published, judge
+from .audit.verdicts import TOLERANCE, Summary, as_published, judge
 from .paper_table import data_table, exchange_hints, paper_column, paper_table
-from .published import APPENDIX, MAIN, RUNS, Paper, PaperTable, TablePart, narrowed, paper_tables
+from .published import (
+    APPENDIX,
+    HV_MARGIN,
+    MAIN,
+    RUNS,
+    Paper,
+    PaperTable,
+    TablePart,
+    narrowed,
+    paper_tables,
+)
 from .spot_check import against_shipped, spot_check
 
 _GROUPS = {"appendix": APPENDIX, "all": (*sorted([*MAIN, "6"]), *APPENDIX)}

@@ -11,11 +11,11 @@ from ...experiments.store import shipped_folder
 from ...files.writing import csv_line
 from ...registry import ALGORITHMS, NOT_REPRODUCED
 from ..document import figure
+from ..published import HV_MARGIN
 from .causes import causes
 from .evidence import Evidence
 from .verdicts import (
     CONFIDENCE,
-    HV_MARGIN,
     TOLERANCE,
     VERDICTS,
     Judgement,

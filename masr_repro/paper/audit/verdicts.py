@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...experiments.instances import Printed
 from ...experiments.tables import statistics
-from ..published import RUNS
+from ..published import HV_MARGIN, RUNS, is_near, shortfall
 
 VERDICTS = ("reproduced", "close", "deviates", "not run")  # from best to worst
 SIGN_VERDICTS = ("holds", "not shown", "now significant", "reversed", "too few runs")
@@ -17,7 +17,6 @@ FEW_RUNS = 5
 #: How often chance keeps a gap within `noise`: as often as within 3 deviations of a normal law.
 CONFIDENCE = 0.9973
 TOLERANCE = 0.03
-HV_MARGIN = 0.02
 
 #: The rules below, in words.
 RULES = {
@@ -72,27 +71,9 @@ def noise(published: Summary, ours: Summary, confidence: float = CONFIDENCE) -> 
     return t_quantile(freedom, confidence) * error
 
 
-def shortfall(metric: str, value: float) -> float:
-    """Return how far a score is from a perfect one, which is 1 for HV and 0 for a distance."""
-    return 1 - value if metric == "hv" else value
-
-
 def tolerance(metric: str, published: float) -> float:
     """Return the gap that is too small to matter, however precise the means are."""
     return TOLERANCE * shortfall(metric, published)
-
-
-def close_range(metric: str, published: float) -> tuple[float, float]:
-    """Return the least and the greatest mean that are close to a published one."""
-    if metric == "hv":
-        return published - HV_MARGIN, published + HV_MARGIN
-    return published / 2, published * 2
-
-
-def is_near(metric: str, published: float, ours: float) -> bool:
-    """Tell whether a mean is within a factor of 2 of the published one; for HV, within 0.02."""
-    low, high = close_range(metric, published)
-    return low <= ours <= high
 
 
 def judge(metric: str, published: Summary, ours: Summary) -> str:

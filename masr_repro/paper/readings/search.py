@@ -9,6 +9,7 @@ import numpy as np
 from ...experiments.instances import Instance, Printed
 from ...experiments.runs.jobs import Job
 from ...experiments.store import Store
+from ..published import is_near, shortfall
 from .choices import FIRST_SEED, Question, Reading
 from .runs import experiment_of
 
@@ -80,9 +81,8 @@ def gap(printed: Printed, values: Sequence[float]) -> float:
     Both are taken as log-normal. The gap is the Wasserstein distance between their logarithms,
     which joins the difference of the means and that of the deviations. HV counts as 1 - HV.
     """
-    mean, ours = printed.mean, np.asarray(values)
-    if printed.metric == "hv":
-        mean, ours = 1 - mean, 1 - ours
+    mean = shortfall(printed.metric, printed.mean)
+    ours = [shortfall(printed.metric, value) for value in values]
     sigma = math.sqrt(math.log1p((printed.std / mean) ** 2))
     mu = math.log(mean) - sigma**2 / 2
     logs = np.log(ours)
@@ -187,7 +187,7 @@ class Search:
                 values = stored_scores(self._store, reading, cell, seeds)
                 gaps.append(gap(cell, values))
                 if self._is_headline(cell):
-                    reached.append(cell.mean / 2 <= float(np.mean(values)) <= cell.mean * 2)
+                    reached.append(is_near(cell.metric, cell.mean, float(np.mean(values))))
             misfits.append(float(np.log1p(gaps).mean()))
         return Standing(reading, number, misfits, reached)
 

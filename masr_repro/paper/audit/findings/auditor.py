@@ -4,7 +4,7 @@ from collections import Counter
 
 from ....core.wording import counted
 from ...document import Basis, Block, Finding, Table, share, span
-from ...published import RUNS
+from ...published import RUNS, shortfall
 from ..evidence import Evidence, grouped, scope_of
 from ..verdicts import (
     VERDICTS,
@@ -12,7 +12,6 @@ from ..verdicts import (
     Judgement,
     Summary,
     judge,
-    shortfall,
     standard_error,
     tolerance,
 )

@@ -10,11 +10,11 @@ from ....experiments.tables import statistics
 from ....registry import NOT_REPRODUCED
 from ...campaign.evidence import stated_swarm
 from ...document import Basis, Block, Finding, Table, figure, share, span
-from ...published import COLLAPSED_HV
+from ...published import COLLAPSED_HV, is_near
 from ..causes import UNEXPLAINED, causes, exchanged_cells, trial_results
 from ..evidence import Evidence, grouped, scope, scope_of, verdict_counts, was_fitted
 from ..inconsistencies import inconsistencies
-from ..verdicts import SIGN_VERDICTS, Judgement, Summary, factor, is_near, judge, reproduces
+from ..verdicts import SIGN_VERDICTS, Judgement, Summary, factor, judge, reproduces
 
 _MOST_LISTED = 10  # unexplained cells of the rivals
 _WIDE = 0.1  # a printed deviation of HV that takes a collapsed run
