@@ -1,6 +1,6 @@
 """Scout with each of its mechanisms switched off, on a problem that needs it.
 
-It runs without the exchanges, as revision 2. `answers.exchanges` has the ablation of those.
+`answers.exchanges` has the ablation of the moves between answers.
 """
 
 from contextlib import AbstractContextManager
@@ -74,9 +74,7 @@ def _switches() -> dict[str, tuple[Switch, str, int]]:
 
 def _score(name: str, evaluations: int) -> str:
     each = replace(case(name), evaluations=evaluations)
-    scores = [
-        each.scores(each.run(mr.Scout().at_revision(2), seed))[each.metric] for seed in _SEEDS
-    ]
+    scores = [each.scores(each.run(mr.Scout(), seed))[each.metric] for seed in _SEEDS]
     return f"{np.mean(scores):.3g} ± {np.std(scores, ddof=1) / np.sqrt(len(scores)):.1g}"
 
 

@@ -25,7 +25,8 @@ def own_modules(names: Iterable[str]) -> Modules:
     waiting, seen = list(names), set[str]()
     while waiting:
         name = waiting.pop()
-        if not name or name in seen:
+        is_ours = name.partition(".")[0] == _PACKAGE.name  # a table asks for these in every cell
+        if not name or name in seen or is_ours:
             continue
         seen.add(name)
         parent = name.rpartition(".")[0]
