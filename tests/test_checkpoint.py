@@ -247,17 +247,20 @@ def test_a_passing_failure_does_not_stop_a_resume_with_penalties(path):
 
 
 def test_a_second_run_on_one_file_is_refused(path, tmp_path):
+    link = tmp_path / "link"
+
     def intrude(generation):
         before = path.read_bytes()
-        (link := tmp_path / f"link{generation.number}").hardlink_to(path)
+        if not link.exists():
+            link.hardlink_to(path)
         for name in path, link:
             with pytest.raises(mr.InputError, match="Another run is using"):
                 mr.minimize(problem_of(Counted(0)), checkpoint=name, **SMALL)
-        link.unlink()
         assert path.read_bytes() == before
         assert len(mr.read_checkpoint(path).objs) == generation.evaluations
 
     first = mr.minimize(problem_of(), checkpoint=path, callback=intrude, **SMALL)
+    link.unlink()  # not before, since Windows cannot remove an open file
     assert_same(mr.minimize(problem_of(Counted(CHECKS)), checkpoint=path, **SMALL), first)
     assert list(tmp_path.iterdir()) == [path]
 

@@ -154,7 +154,7 @@ def platemo_root(near: Path | None = None) -> Path | None:
 
 def algorithm_classes(folder: Path) -> list[Path]:
     """Return the files in or below a folder that define a subclass of ALGORITHM."""
-    files = (file for file in sorted(folder.rglob("*.m")) if file.is_file())
+    files = sorted(filter(Path.is_file, folder.rglob("*.m")), key=Path.as_posix)
     return [file for file in files if _CLASS.search(text_of(file))]
 
 

@@ -19,7 +19,8 @@ def read_runs(paths: list[Path], hints: Hints, notes: Notes) -> list[Row]:
     saved, rows = [], []
     for path in paths:
         if path.is_dir():
-            for file in sorted(each for each in path.rglob("*") if each.is_file()):
+            files = filter(Path.is_file, path.rglob("*"))
+            for file in sorted(files, key=lambda file: file.parts):  # the same order on Windows
                 if any(part.startswith(".") for part in file.relative_to(path).parts):
                     continue
                 if file.suffix.lower() == ".mat":

@@ -166,7 +166,8 @@ class Store:
             return {}
 
     def _read(self, folder: Path) -> None:
-        for path in sorted(folder.glob("*.[cC][sS][vV]")):
+        # By their text, since Windows sorts paths without regard to case.
+        for path in sorted(folder.glob("*.[cC][sS][vV]"), key=Path.as_posix):
             file = self._news(path) if path.is_file() else None
             if not file:
                 continue
