@@ -48,7 +48,7 @@ def _switches() -> dict[str, tuple[Switch, str, int]]:
         "Restarts": (_without_kind("explore"), "Units", 10_000),
         "Holding known variables": (patch.object(restarts, "PLANS", plain), "Units", 10_000),
         "Starts at the bounds": (patch.object(restarts, "PLANS", uncornered), "Unequal", 50_000),
-        "Merged starts": (patch.object(restarts, "PLANS", unmerged), "Overlap", 40_000),
+        "Merged starts": (patch.object(restarts, "PLANS", unmerged), "Overlap", 20_000),
         "Polishing": (_without_kind("polish"), "Rugged", 100_000),
         "Breeding": (_without_kind("breed"), "Sparse knapsacks", 10_000),
         "Refining": (_without_kind("refine"), "Bent", 100_000),

@@ -29,7 +29,7 @@ jobs:
         include:
           - { os: windows-latest, python: "3.11", session: tests }
           - { os: macos-latest, python: "3.11", session: tests }
-          - { os: ubuntu-latest, python: "3.14", session: tests }
+          - { os: ubuntu-latest, python: "3.14", session: tests } # the newest with every extra
           - { os: ubuntu-latest, python: "3.11", session: lowest(floors) }
           - { os: ubuntu-latest, python: "3.11", session: lowest(platemo) }
           - { os: ubuntu-latest, python: "3.11", session: docs }

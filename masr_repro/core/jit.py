@@ -5,6 +5,7 @@ follows IEEE 754, as MATLAB's does.
 
 With NUMBA_DISABLE_JIT=1, kernels run as plain Python and must give the same results. So a divisor
 that may be 0 has to be a NumPy number, and a narrow integer must be widened before it can overflow.
+`exp` and its like come from `math`, since NumPy has its own, which round differently.
 
 Numba notices a change to a kernel's own file, but not to a kernel or a constant that it takes from
 another. So a module's cache folder is named by a hash of every source that it can reach.

@@ -1,5 +1,6 @@
 """How Scout measures: variables by their widths, and objectives by the extent of the front."""
 
+import math
 from collections import deque
 from typing import NamedTuple, TypeVar
 
@@ -274,8 +275,8 @@ def soft_maximum(objs: Floats) -> Floats:
             top = max(top, objs[i, m])
             mean += objs[i, m] / objs.shape[1]
         for m in range(objs.shape[1]):
-            total += np.exp((objs[i, m] - top) / _SOFTNESS)
-        joined[i, 0] = 0.95 * (top + _SOFTNESS * np.log(total)) + 0.05 * mean
+            total += math.exp((objs[i, m] - top) / _SOFTNESS)
+        joined[i, 0] = 0.95 * (top + _SOFTNESS * math.log(total)) + 0.05 * mean
     return joined
 
 
@@ -297,7 +298,7 @@ def _gains(
         # The price of one more variable must not forbid a gain in the other objectives.
         gains[i] = mean if least > -1e-11 else least
         if before > 0 or after > 0:
-            gains[i] = before - after + 1e-6 * before * np.tanh(gains[i])
+            gains[i] = before - after + 1e-6 * before * math.tanh(gains[i])
     return gains
 
 
