@@ -3,6 +3,7 @@
 import csv
 import re
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from openpyxl import Workbook
 from scipy.io import savemat
 
 import masr_repro as mr
+from masr_repro.experiments.imports.platemo import import_matio
 from masr_repro.experiments.store import Store
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -36,7 +38,9 @@ def stored(tmp_path):
 @pytest.fixture
 def platemo(tmp_path):
     """Save a run as PlatEMO does, or without `evaluations` as PlatEMO 1.x did."""
-    matio = pytest.importorskip("matio", reason="needs the platemo extra")
+    if not find_spec("matio"):
+        pytest.skip("needs the platemo extra")
+    matio = import_matio()
     from matio.utils.matclass import MatlabOpaque, MatlabOpaqueArray
 
     def save(name, size=4, evaluations=400, **metrics):
@@ -390,3 +394,12 @@ def test_runs_that_all_failed_count_from_any_file(cli, split):
         path.write_text(path.read_text().replace("failed_metrics", "other"))
     cli("import", INPUTS / "all_failed" / "Steady.csv")
     assert "1/2/0" in cli("compare Risky Steady --metric igd").out
+
+
+@pytest.mark.usefixtures("platemo")
+def test_reading_platemos_files_leaves_the_options_of_pandas_alone(start):
+    program = (
+        "import pandas as pd; from masr_repro.experiments.imports.platemo import import_matio;"
+        "before = pd.Series(['a']).dtype; import_matio(); print(pd.Series(['a']).dtype == before)"
+    )
+    assert start("-c", program).communicate()[0] == "True\n"

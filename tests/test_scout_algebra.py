@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pytest
-from scipy.optimize import nnls
+from scipy.optimize import lsq_linear
 
 from masr_repro.algorithms.scout.algebra import nonnegative_minimum, product, solved
 from masr_repro.algorithms.scout.local_search import Couplings
@@ -42,7 +42,8 @@ def test_the_nonnegative_minimum_is_that_of_least_squares(size, rows):
         x = nonnegative_minimum(design.T @ design + 1e-12 * np.eye(size), design.T @ target)
         assert x.min() >= 0
         misfit = np.linalg.norm(design @ x - target)
-        assert misfit == pytest.approx(nnls(design, target)[1], abs=1e-6)
+        least = lsq_linear(design, target, (0, np.inf), "bvls")  # SciPy 1.15.0's nnls is faulty
+        assert misfit == pytest.approx(np.linalg.norm(least.fun), abs=1e-6)
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="it names kernels for x86-64")

@@ -4,9 +4,12 @@ import math
 import re
 import warnings
 from collections import Counter, defaultdict
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,6 +104,22 @@ class PlatemoRun:
     cons: Floats = field(repr=False)
 
 
+def import_matio() -> ModuleType:
+    """Import mat-io, but undo its change to an option of pandas, which breaks pandas 2.2."""
+    import pandas as pd
+
+    option, kept = "future.infer_string", nullcontext()
+    if pd.__version__.startswith("2."):  # later, mat-io's value is the default
+        kept = pd.option_context(option, pd.get_option(option))
+    try:
+        with kept, warnings.catch_warnings(action="ignore"):
+            return import_module("matio")
+    except ImportError:
+        raise InputError(
+            "PlatEMO's files need mat-io. Install the `platemo` extra: pip install '.[platemo]'."
+        ) from None
+
+
 def read_platemo(path: str | PathLike[str]) -> PlatemoRun:
     """Read a run that PlatEMO has saved under MATLAB. It needs the `platemo` extra.
 
@@ -120,12 +139,7 @@ def read_platemo(path: str | PathLike[str]) -> PlatemoRun:
     >>> runs = [read_platemo(path) for path in sorted(Path("Data").glob("NSGAII/*.mat"))]
     >>> scores = {run.run: run.metrics["igd"] for run in runs}
     """
-    try:
-        from matio import load_from_mat
-    except ImportError:
-        raise InputError(
-            "PlatEMO's files need mat-io. Install the `platemo` extra: pip install '.[platemo]'."
-        ) from None
+    matio = import_matio()
     path = Path(path)
     if not path.is_file():
         raise InputError(f"Cannot read {path}: there is no such file.")
@@ -133,7 +147,7 @@ def read_platemo(path: str | PathLike[str]) -> PlatemoRun:
         raise InputError(f"{path} is larger than the limit of {SIZE_LIMIT >> 20} MiB.")
     try:
         with warnings.catch_warnings(action="ignore"):
-            saved = load_from_mat(str(path))
+            saved = matio.load_from_mat(str(path))
         if not saved.keys() & {"result", "Population"}:
             raise NotARun(f"{path} holds no run of PlatEMO's: it has no `result`.")
         # Some algorithms save a further column.
