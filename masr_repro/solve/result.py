@@ -220,13 +220,11 @@ class Result:
         >>> [axes.get_title() for axes in figure.axes]
         ['Objectives', 'Variables in use']
         """
-        from .picture import draw_result
+        from .picture import draw_findings, draw_result
 
         title = f"{self.algorithm.name} on {self.problem.name}, {self.evaluations:,} evaluations"
         findings = findings_of(self)
         if findings:
-            from .picture import draw_findings
-
             return use_installed_fonts(draw_findings(findings, title))
         return use_installed_fonts(draw_result(self.problem, self, self.sets, title))
 
