@@ -300,7 +300,8 @@ def _gap(rows: Floats, i: int, members: Floats, squares: Floats, off: Floats, fi
 @inlined_kernel
 def _merit(gap: float, lag: float, violation: float) -> float:
     """A member is worth its distance from the others, and much less if it lags."""
-    return -violation if violation > 0 else gap / (1 + (lag / _BEHIND) ** 4)
+    square = (lag / _BEHIND) * (lag / _BEHIND)
+    return -violation if violation > 0 else gap / (1 + square * square)
 
 
 @kernel

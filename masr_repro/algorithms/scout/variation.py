@@ -157,8 +157,9 @@ def _nearest(points: Floats, own: int, behind: int, sample: int, state: Words) -
     for _ in range(sample):  # the rows of a table are in no order
         row, square, along = row + 1 if row + 1 < len(points) else 0, 0.0, 0.0
         for k in range(points.shape[1]):
-            square += (points[row, k] - points[own, k]) ** 2
-            along += (points[row, k] - points[own, k]) * (points[behind, k] - points[own, k])
+            gap = points[row, k] - points[own, k]
+            square += gap * gap
+            along += gap * (points[behind, k] - points[own, k])
             if square > least:
                 break
         if square < least and along <= 0 and row != own:

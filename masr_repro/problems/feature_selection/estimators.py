@@ -240,4 +240,5 @@ def _measure(distances: Floats, seen: Floats, point: Floats, weights: Floats) ->
         first, x, u = seen[j], point[j], weights[j]
         second, y, v = seen[k], point[k], weights[k] if k > j else 0.0
         for i in range(len(distances)):
-            distances[i] = distances[i] + (first[i] - x) ** 2 * u + (second[i] - y) ** 2 * v
+            a, b = first[i] - x, second[i] - y
+            distances[i] = distances[i] + a * a * u + b * b * v
