@@ -60,6 +60,7 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
             self.targetdescr.options.parse_as_flags(flags, self.targetoptions)
             flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
             library = _Translation(self.targetctx.codegen(), self.__qualname__)
+            library.is_inlined = self._inline and self._ours
             pipeline = _Pipeline(self.typingctx, self.targetctx, library, kinds, None, flags, {})
             pipeline.inline, pipeline.ours = self._inline, self._ours
             with _numbas_functions_as_kernels():
@@ -133,11 +134,15 @@ class _Pipeline(compiler.Compiler):  # type: ignore[misc]
 class _Translation(codegen.JITCodeLibrary):  # type: ignore[misc]
     """Intermediate code. It is simplified, but not optimised or emitted on its own."""
 
+    is_inlined = False
+
     def _optimize_functions(self, module: Any) -> None:
+        """Unroll the short loops of an inlined kernel, so that its caller's loop can vectorise."""
+        level = 3 if self.is_inlined else 1
         module.data_layout = self._codegen._data_layout
         for function in module.functions:
             if not function.is_declaration:
-                passes, builder = self._codegen._function_pass_manager(opt=1)
+                passes, builder = self._codegen._function_pass_manager(opt=level)
                 passes.run(function, builder)
 
     def _optimize_final_module(self) -> None:
