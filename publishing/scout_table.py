@@ -1,9 +1,8 @@
 """The page that sets Scout beside the other algorithms, from whatever runs are stored."""
 
-from functools import cache, partial
+from functools import cache
 from statistics import median
 
-from masr_repro.algorithms.scout.algorithm import Scout
 from masr_repro.experiments.instances import Instance
 from masr_repro.experiments.runs.jobs import Experiment
 from masr_repro.experiments.store import Store
@@ -20,8 +19,7 @@ _INTRODUCTION = (
     "true Pareto sets to the population (`igdx_true`), and lower is better. Over several problems "
     "it is the geometric mean of their means. The runs a problem are in brackets, and run r has "
     "seed r. The best rival is the best of those that have runs. Scout's defaults were chosen with "
-    "seeds from 1001, and without the problems that are marked as held out. A cell names "
-    "Scout's revision if an earlier one has more runs than the present one."
+    "seeds from 1001, and without the problems that are marked as held out."
 )
 _SOLVED = 1e-4  # a gap to the least known value below which two results count as equal
 _COLUMNS = ["Scout", "Sets found", "Best rival", "Its distance", "Its sets"]
@@ -36,23 +34,10 @@ class Runs:
 
     def of(self, name: str, instances: list[Instance], metric: str) -> list[list[float]]:
         """Return one metric of an algorithm's runs, for each instance."""
-        revision = self._revision(name, instances)
-        return [values_of(self._rows(name, each, revision), metric) for each in instances]
+        return [values_of(self._rows(name, each), metric) for each in instances]
 
-    def note(self, name: str, instances: list[Instance]) -> str:
-        """Return what follows a number of runs, if those are of an earlier revision of Scout."""
-        return _revision_note(self._revision(name, instances) or Scout.revision)
-
-    def _revision(self, name: str, instances: list[Instance]) -> int | None:
-        if name != plan.SCOUT:
-            return None
-        return plan.measured_revision(instances, partial(self._rows, name))
-
-    def _stored_rows(self, name: str, instance: Instance, revision: int | None) -> list[Row]:
-        experiment = (
-            plan.scout_on(instance, revision) if revision else Experiment.of(name, instance)
-        )
-        return self._index.of_experiment(experiment)
+    def _stored_rows(self, name: str, instance: Instance) -> list[Row]:
+        return self._index.of_experiment(Experiment.of(name, instance))
 
     def distance(self, name: str, instances: list[Instance], metric: str = "igdx_true") -> float:
         """Return the geometric mean of the instances' means; infinity if one has no runs."""
@@ -66,8 +51,7 @@ class Runs:
         """Return the distance with the number of runs."""
         counts = list(map(len, self.of(name, instances, metric)))
         value = figure(self.distance(name, instances, metric))
-        note = self.note(name, instances)
-        return f"{value} ({span(counts)}{note})" if all(counts) else "no runs"
+        return f"{value} ({span(counts)})" if all(counts) else "no runs"
 
     def found(self, name: str, instances: list[Instance]) -> str:
         """Return how many of the true sets were found, over all runs."""
@@ -92,10 +76,6 @@ def scout_page(store: Store, part: Store) -> str:
     return markdown_page(["# Scout", _INTRODUCTION, *blocks])
 
 
-def _revision_note(revision: int) -> str:
-    return "" if revision == Scout.revision else f", revision {revision}"
-
-
 def _outside(runs: Runs) -> list[Block]:
     blocks: list[str | Table] = []
     for title, problems in (("Held out", plan.HELD_OUT), ("Used for tuning", plan.TUNING)):
@@ -108,8 +88,7 @@ def _outside(runs: Runs) -> list[Block]:
                 continue
             own, best = scores[plan.SCOUT], scores[rivals[0]]
             ratios.append(_ratio(metric, median(own), median(best)))
-            note = _revision_note(plan.outside_revision(runs.part, problem))
-            shown = f"{median(own):.4g} ({len(own)}{note})", f"{median(best):.4g} ({len(best)})"
+            shown = f"{median(own):.4g} ({len(own)})", f"{median(best):.4g} ({len(best)})"
             test = _rank_sign("hv" if metric == "hv" else "igd", own, best)
             score = "gap" if metric == plan.GAP else metric.upper()
             rows.append([problem, score, shown[0], rivals[0], shown[1], f"{ratios[-1]:.2f}", test])
@@ -189,10 +168,7 @@ def _real_world(runs: Runs) -> list[Block]:
     for instance in plan.real_world():
         own, *rivals = samples = [runs.of(name, [instance], "hv")[0] for name in names]
         cells = [
-            f"{statistics.mean(each):.4f} ({len(each)}{runs.note(name, [instance])})"
-            if each
-            else "no runs"
-            for name, each in zip(names, samples, strict=True)
+            f"{statistics.mean(each):.4f} ({len(each)})" if each else "no runs" for each in samples
         ]
         best = max(filter(None, rivals), key=statistics.mean, default=[])
         testable = statistics.can_differ(len(own), len(best))

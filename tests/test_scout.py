@@ -6,7 +6,7 @@ import pytest
 import masr_repro as mr
 from masr_repro.experiments.instances import Instance
 from masr_repro.experiments.runs.jobs import Experiment
-from masr_repro.experiments.store import Store, shipped_folder
+from masr_repro.experiments.store import Store
 from masr_repro.experiments.store.rows import Row
 from masr_repro.paper.campaign import scout as plan
 from masr_repro.problems.suites.planted import FAMILIES
@@ -158,20 +158,6 @@ def test_the_page_shows_whatever_runs_there_are(tmp_path):
     assert "| OSY | HV | 0.2 (1) | MSKEA | 0.5 (1) | 2.50 |" in page
     assert "on 0 of 1 problems, and more than twice as far behind on 1." in page
     assert page.count("no runs") > 50
-
-
-def test_the_page_falls_back_on_revision_2_and_says_so(tmp_path):
-    for revision, distances in {2: (0.01, 0.03), 3: (0.5,)}.items():
-        setup = Experiment(mr.Scout().at_revision(revision), plan.planted()[0]).setup
-        for seed, distance in enumerate(distances, 1):
-            row = Row(setup, seed, 1, {"igdx_true": distance, "sets_found": 3})
-            Store(tmp_path / plan.PART).add(row)
-    assert "| 0.02 (2, revision 2) |" in scout_page(Store(tmp_path), Store(tmp_path / plan.PART))
-
-
-def test_the_shipped_runs_of_revision_2_are_found():
-    setup = plan.scout_on(plan.planted()[0], 2).setup
-    assert len(Store(shipped_folder() / plan.PART).runs(setup)) == plan.RUNS
 
 
 def test_one_stray_run_does_not_turn_the_sign(tmp_path):

@@ -1,15 +1,12 @@
 """The runs that compare Scout with the paper's algorithms, as data."""
 
 import math
-from collections.abc import Callable, Sized
 from dataclasses import replace
 from statistics import median
 
-from ...algorithms.scout.algorithm import Scout
 from ...experiments.instances import Instance
 from ...experiments.runs.jobs import Experiment, Job, jobs_of
 from ...experiments.store import Store
-from ...experiments.store.rows import Setup
 from ...problems.real_world.instances import REAL_WORLD
 from ...problems.suites.planted import FAMILIES
 from ...problems.suites.smmop import SMMOPS
@@ -18,11 +15,11 @@ from .evidence import TARGETS
 SCOUT = "Scout"
 #: The subfolder of a store for the runs on anything but the paper's instances.
 PART = "scout"
-RUNS = 10
+RUNS, _FEW_RUNS = 10, 3
 #: The paper's algorithms for sparse multimodal problems, and then the others, with their runs.
 MAIN_RIVALS = ("MASR-MMEA", "MP-MMEA", "HHC-MMEA")
 RIVALS = dict.fromkeys((*MAIN_RIVALS, "MASR-MMEA-safe"), RUNS) | dict.fromkeys(
-    ("SparseEA", "MSKEA", "DN-NSGA-II", "MO_Ring_PSO_SCD", "LMMODE"), 3
+    ("SparseEA", "MSKEA", "DN-NSGA-II", "MO_Ring_PSO_SCD", "LMMODE"), _FEW_RUNS
 )
 #: D and np.
 SIZES = ((100, 4), (100, 6), (500, 4), (500, 6), (500, 8))
@@ -78,39 +75,13 @@ def cut(instances: list[Instance], divisor: int) -> list[Instance]:
     return [replace(each, max_evaluations=each.max_evaluations // divisor) for each in instances]
 
 
-def scout_on(instance: Instance, revision: int) -> Experiment:
-    """Return the experiment of Scout's present revision, or of revision 2."""
-    return Experiment(Scout().at_revision(revision) or Scout(), instance)
-
-
-def measured_revision(instances: list[Instance], runs: Callable[[Instance, int], Sized]) -> int:
-    """Return the revision of Scout with the most runs on some instances; if equal, the later."""
-
-    def all_runs(revision: int) -> int:
-        return sum(len(runs(each, revision)) for each in instances)
-
-    return max(Scout.revision, 2, key=all_runs)
-
-
-def outside_revision(store: Store, problem: str) -> int:
-    """Return the revision of Scout that `outside_runs` gives."""
-    return _outside_setups(store, problem)[SCOUT].revision
-
-
-def _outside_setups(store: Store, problem: str) -> dict[str, Setup]:
-    setups = [setup for setup in store.setups() if setup.problem == problem]
-    setups.sort(key=lambda setup: (len(store.runs(setup)), setup.revision))
-    latest = {setup.algorithm: setup for setup in sorted(setups, key=lambda each: each.revision)}
-    return latest | {setup.algorithm: setup for setup in setups if setup.algorithm == SCOUT}
-
-
 def outside_runs(store: Store, problem: str) -> tuple[str, dict[str, list[float]]]:
     """Return an outside problem's metric, and the scores of each algorithm's latest revision.
 
-    Of Scout it is the revision with the most runs. A run that found nothing feasible has the worst
-    score that there is.
+    A run that found nothing feasible has the worst score that there is.
     """
-    setups = _outside_setups(store, problem)
+    stored = [setup for setup in store.setups() if setup.problem == problem]
+    setups = {setup.algorithm: setup for setup in sorted(stored, key=lambda each: each.revision)}
     runs = {name: store.runs(setup).values() for name, setup in setups.items()}
     metric = next((key for rows in runs.values() for row in rows for key in row.scores), "")
     worst = 0.0 if metric == "hv" else math.inf
@@ -134,6 +105,7 @@ def scout_jobs() -> dict[str, list[Job]]:
     for name, runs in RIVALS.items():
         cells = (Experiment.of(name, each) for each in shared)
         own |= {cell: runs for cell in cells if _can_run(cell)}
+    own |= {Experiment.of(name, each): _FEW_RUNS for name in MAIN_RIVALS for each in shifted}
     return {"": jobs_of({Experiment.of(SCOUT, each): RUNS for each in papers}), PART: jobs_of(own)}
 
 

@@ -8,7 +8,7 @@ from ....experiments.tables.statistics import geometric_mean
 from ....problems.suites.smmop import SMMOPS
 from ...campaign import evidence as planned
 from ...campaign.evidence import MOVED_ALGORITHMS, TARGETS
-from ...campaign.scout import SCOUT, measured_revision, scout_on
+from ...campaign.scout import SCOUT
 from ...document import Basis, Finding, Table, figure, span
 from ...readings.choices import TUNING_SMMOPS
 from ..claims import score_of_optimum
@@ -115,15 +115,12 @@ def _moved_samples(evidence: Evidence, target: float, name: str) -> list[Summary
 def single_changes(evidence: Evidence) -> Finding | None:
     """Compare Scout with the paper's method on Table 1's rows, under both reference sets."""
     instances, method = evidence.paper.tables["1"].instances, evidence.paper.method
-    revision = measured_revision(
-        list(instances), lambda row, revision: evidence.sample(scout_on(row, revision), "igdx")
-    )
 
     def pairs(metric: str) -> dict[Instance, tuple[Summary, Summary]]:
         found = {}
         for row in instances:
             own = Summary.of(evidence.values(method, row, metric))
-            scout = Summary.of(evidence.sample(scout_on(row, revision), metric))
+            scout = Summary.of(evidence.values(SCOUT, row, metric))
             if min(own.runs, scout.runs) > 1:
                 found[row] = own, scout
         return found
@@ -151,8 +148,7 @@ def single_changes(evidence: Evidence) -> Finding | None:
         "Within a set, each variable of SMMOP has a cost of its own. Scout, which is not from the "
         "paper, tunes them one at a time with the same budget. PlatEMO's reference set is not the "
         "optimum, so no search that converges can score below the last column. Each figure is the "
-        "geometric mean over the problems, with the runs a problem in brackets. Scout's runs are "
-        f"of its revision {revision}."
+        "geometric mean over the problems, with the runs a problem in brackets."
     )
     table = Table(["D", "Reference set", method, SCOUT, "The true sets"], rows, keys=2)
     return Finding("A search by single changes on SMMOP", Basis.READING, headline, [text, table])
