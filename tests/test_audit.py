@@ -222,7 +222,7 @@ def test_the_article_is_short_and_its_links_arrive():
 
 def test_table_7_says_where_runs_collapse_and_columns_seem_exchanged(cli):
     out = " ".join(cli("table 7 --no-check").out.split())
-    assert re.search(r"sink the mean of HHC-MMEA on CN4 \(\d+ of \d+ runs; 0.996 without", out)
+    assert "sink the mean of HHC-MMEA on CN2 (1 of 30 runs; 0.932 without them), CN4 (1 of" in out
     assert "HHC-MMEA and MP-MMEA appear to be exchanged on CD1, CD2, CD3" in out
     out = cli("table 7 --no-check --problems CN1").out
     assert ("collapse" in out, "exchanged" in out) == (False, False)
