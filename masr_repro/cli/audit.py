@@ -35,7 +35,6 @@ def audit(
     With a filter it shows the cells that pass, with their causes. With a filter, --finding or
     --check, it writes nothing.
     """
-    from ..core.layout import say
     from ..paper.audit.auditing import audit_paper
 
     narrow = any(given is not None for given in (algorithms, problems, dims))
