@@ -15,7 +15,7 @@ from masr_repro.paper.audit.causes import UNDECIDED, UNEXPLAINED
 from masr_repro.paper.audit.cells import regressions
 from masr_repro.paper.audit.claims import CLAIMS
 from masr_repro.paper.audit.verdicts import Judgement, Summary, factor, judge
-from masr_repro.paper.published import paper_tables, printed_cells
+from masr_repro.paper.published import paper_tables, printed_cells, without_collapsed
 from masr_repro.paper.spot_check import against_shipped
 
 TABLES = shipped_folder().parent
@@ -220,11 +220,25 @@ def test_the_article_is_short_and_its_links_arrive():
     assert set(re.findall(r"\]\(#(.*?)\)", article)) <= anchors
 
 
+@pytest.mark.parametrize(
+    ("hvs", "kept"),
+    [
+        ([0.09, 0.51, 0.96, 0.97, 0.97], [0.96, 0.97, 0.97]),
+        ([0.09, 0.85], [0.85]),
+        ([0.48, 0.52, 0.55], [0.48, 0.52, 0.55]),
+        ([0.0, 0.0], [0.0, 0.0]),
+        ([], []),
+    ],
+)
+def test_a_run_has_collapsed_if_it_is_far_below_its_cell(hvs, kept):
+    assert without_collapsed(hvs) == kept
+
+
 def test_table_7_says_where_runs_collapse_and_columns_seem_exchanged(cli):
     out = " ".join(cli("table 7 --no-check").out.split())
-    assert "sink the mean of HHC-MMEA on CN2 (1 of 30 runs; 0.932 without them), CN4 (1 of" in out
+    assert "sink the mean of HHC-MMEA on CN1 (2 of 30 runs; 0.925 without them), CN2 (3 of" in out
     assert "HHC-MMEA and MP-MMEA appear to be exchanged on CD1, CD2, CD3" in out
-    out = cli("table 7 --no-check --problems CN1").out
+    out = cli("table 7 --no-check --problems CN1 --algorithms MP-MMEA").out
     assert ("collapse" in out, "exchanged" in out) == (False, False)
 
 

@@ -21,7 +21,7 @@ from ..problems.real_world.instances import DATA_SETS, paper_problem
 from ..problems.real_world.networks import CommunityDetection, CriticalNodes
 from .audit.causes import causes
 from .audit.evidence import Evidence, problems_of
-from .published import COLLAPSED_HV, DATA_SIZES, RUNS, PaperTable
+from .published import COLLAPSED_SHARE, DATA_SIZES, RUNS, PaperTable, without_collapsed
 
 
 def paper_table(
@@ -101,17 +101,17 @@ def _collapses(table: ResultTable, instances: Sequence[Instance]) -> Iterator[st
     for k, name in enumerate(table.columns):
         places = []
         for cell, instance in zip(table.column(k), instances, strict=True):
-            others = [value for value in cell.values if value >= COLLAPSED_HV]
+            others = without_collapsed(cell.values)
             collapsed = len(cell.values) - len(others)
-            if collapsed and others:
+            if collapsed:
                 places.append(
                     f"{instance.problem} ({collapsed} of {len(cell.values)} runs; "
                     f"{sum(others) / len(others):.3f} without them)"
                 )
         if places:
             yield (
-                f"Runs that collapse to an HV below {COLLAPSED_HV}, about that of choosing "
-                f"nothing, sink the mean of {name} on {listing(places)}."
+                f"Runs that collapse to under {COLLAPSED_SHARE:.0%} of their cell's median HV "
+                f"sink the mean of {name} on {listing(places)}."
             )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib.resources import files
+from statistics import median
 from typing import Any, NamedTuple
 
 from ..core.errors import InputError, match_name
@@ -67,8 +68,8 @@ MEASURED = {
     "CD2": (115, 613),
     "CD3": (1133, 5451),
 }
-#: A run of Table 7 has collapsed if its HV is below this. Choosing nothing scores 1/11.
-COLLAPSED_HV = 0.1
+#: A run of Table 7 has collapsed if its HV is below this share of its cell's median.
+COLLAPSED_SHARE = 0.75
 #: The gap within which an HV is near to a printed one.
 HV_MARGIN = 0.02
 
@@ -121,6 +122,11 @@ def is_near(metric: str, published: float, ours: float) -> bool:
     if metric == "hv":
         return published - HV_MARGIN <= ours <= published + HV_MARGIN
     return published / 2 <= ours <= published * 2
+
+
+def without_collapsed(hvs: Sequence[float]) -> list[float]:
+    """Return the HVs of a cell's runs, less those that fell far below the others."""
+    return [hv for hv in hvs if hv >= COLLAPSED_SHARE * median(hvs)]
 
 
 @dataclass(frozen=True, kw_only=True)

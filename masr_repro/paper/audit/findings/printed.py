@@ -10,7 +10,7 @@ from ....experiments.tables import statistics
 from ....registry import NOT_REPRODUCED
 from ...campaign.evidence import stated_swarm
 from ...document import Basis, Block, Finding, Table, figure, share, span
-from ...published import COLLAPSED_HV, is_near
+from ...published import COLLAPSED_SHARE, is_near, without_collapsed
 from ..causes import UNEXPLAINED, causes, exchanged_cells, trial_results
 from ..evidence import Evidence, grouped, scope, scope_of, verdict_counts, was_fitted
 from ..inconsistencies import inconsistencies
@@ -202,13 +202,12 @@ def collapses(evidence: Evidence) -> Finding | None:
     cells = [cell for cell in evidence.cells if cell.printed.metric == "hv"]
     rows, ours, theirs = [], [], []
     for name, column in grouped(cells, lambda cell: cell.printed.algorithm).items():
-        values = [value for cell in column for value in cell.values]
-        count = f"{sum(value < COLLAPSED_HV for value in values)} of {len(values)}"
-        collapsed = [
-            cell.printed.instance.problem
+        lost = {
+            cell.printed.instance.problem: len(cell.values) - len(without_collapsed(cell.values))
             for cell in column
-            if min(cell.values, default=1) < COLLAPSED_HV
-        ]
+        }
+        count = f"{sum(lost.values())} of {sum(len(cell.values) for cell in column)}"
+        collapsed = [problem for problem, runs in lost.items() if runs]
         wide = [cell.printed.instance.problem for cell in column if cell.printed.std > _WIDE]
         rows.append([name, count, listing(collapsed), listing(wide)])
         if collapsed:
@@ -218,12 +217,12 @@ def collapses(evidence: Evidence) -> Finding | None:
     if not (ours and theirs):
         return None
     headline = (
-        f"On the real-world problems, {listing(ours)} collapse to about the HV of choosing "
-        "nothing. Table 7 prints deviations wide enough to hold such a run "
+        f"On the real-world problems, {listing(ours)} collapse to under {COLLAPSED_SHARE:.0%} of "
+        "their cell's median HV. Table 7 prints deviations wide enough to hold such a run "
         f"{', and '.join(theirs)}. {scope_of(cells)}"
     )
     text = (
-        f"A run has *collapsed* when its HV is below {COLLAPSED_HV}. One such run in 30 raises a "
+        "At worst a run falls to 1/11, the HV of choosing nothing. One such run in 30 raises a "
         f"cell's deviation above {_WIDE}, so the wide deviations hint at which algorithm a printed "
         "cell came from."
     )
