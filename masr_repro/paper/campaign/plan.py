@@ -14,7 +14,7 @@ from .evidence import audit_studies, stated_swarm
 from .scout import scout_jobs
 
 #: The algorithms that run on Table 1's rows without a column in it.
-_BESIDE_TABLE_1 = {"MASR-MMEA-safe": 5, "AC-MMEA": 10, "MMEA-ARM": 10}
+_BESIDE_TABLE_1 = ("MASR-MMEA-safe", "AC-MMEA", "MMEA-ARM")
 #: Every cell gets this many runs before any gets more, so that costly cells are not left behind.
 _STAGES = (1, 10)
 
@@ -41,8 +41,8 @@ def planned_jobs() -> list[Job]:
     """Return the runs of the paper's tables, and those that stand beside them."""
     plan = {cell: planned_runs(cell.instance) for cell in _verdicts()}
     plan |= {stated_swarm(cell.instance): 3 for cell in plan if cell.algorithm.name in STATED}
-    for name, runs in _BESIDE_TABLE_1.items():
-        plan |= {paper_experiment(name, row): runs for row in paper_tables()["1"].instances}
+    for name in _BESIDE_TABLE_1:
+        plan |= {paper_experiment(name, row): 10 for row in paper_tables()["1"].instances}
     return jobs_of(plan)
 
 
